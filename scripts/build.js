@@ -1,0 +1,40 @@
+// Builds the package into dist/: the entry points, their types, the style sheet and the standalone module.
+import { execSync } from 'node:child_process';
+import { copyFileSync, readFileSync, rmSync } from 'node:fs';
+import { build } from 'vite';
+
+const dependencies = Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).dependencies);
+const isDependency = (id) => dependencies.some((name) => id === name || id.startsWith(`${name}/`));
+
+const buildLibrary = (options) =>
+  build({
+    configFile: false,
+    publicDir: false,
+    logLevel: 'warn',
+    build: { target: 'es2022', cssTarget: ['chrome123', 'firefox120', 'safari17.5'], ...options },
+  });
+
+rmSync('dist', { recursive: true, force: true });
+
+// One output file per source file, so that an application's bundler drops what it does not import.
+await buildLibrary({
+  minify: false,
+  lib: {
+    entry: ['src/index.ts', 'src/admin/index.ts', 'src/sync/index.ts', 'src/api/index.ts'],
+    formats: ['es'],
+  },
+  rolldownOptions: {
+    external: isDependency,
+    output: { preserveModules: true, preserveModulesRoot: 'src', entryFileNames: '[name].js' },
+  },
+});
+
+await buildLibrary({
+  outDir: 'dist/standalone',
+  lib: { entry: { pair: 'src/standalone.ts' }, formats: ['es'], cssFileName: 'pair' },
+  rolldownOptions: { output: { minify: true } },
+});
+
+copyFileSync('dist/standalone/pair.css', 'dist/style.css');
+execSync('npx tsc --project scripts/tsconfig.types.json', { stdio: 'inherit' });
+rmSync('dist/standalone.d.ts');

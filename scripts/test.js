@@ -1,0 +1,82 @@
+// Runs the browser tests, then the tests in test/e2e, and ends with one line of totals.
+// Arguments narrow the run to the files whose path contains one of them: `npm test -- routing`.
+import { readdirSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { finished } from 'node:stream/promises';
+import { run } from 'node:test';
+import { spec } from 'node:test/reporters';
+import { esbuildPlugin } from '@web/dev-server-esbuild';
+import { chromeLauncher, defaultReporter, startTestRunner } from '@web/test-runner';
+import { findBrowser } from './browser.js';
+
+const totals = { passed: 0, failed: 0, skipped: 0 };
+
+const filters = process.argv.slice(2);
+const files = readdirSync('test', { recursive: true })
+  .map((path) => join('test', path))
+  .filter((path) => path.endsWith('.test.js'))
+  .filter((path) => filters.length === 0 || filters.some((filter) => path.includes(filter)));
+const isEndToEnd = (path) => path.startsWith(join('test', 'e2e'));
+
+const packageFromSource = {
+  name: 'package-from-source',
+  resolveImport({ source }) {
+    if (source === 'pair-spa') return '/src/index.ts';
+    return source.startsWith('pair-spa/') ? `/src/${source.slice('pair-spa/'.length)}/index.ts` : undefined;
+  },
+};
+
+function countSuite({ tests, suites }) {
+  for (const test of tests) totals[test.skipped ? 'skipped' : test.passed ? 'passed' : 'failed']++;
+  suites.forEach(countSuite);
+}
+
+async function runBrowserTests(paths) {
+  const runner = await startTestRunner({
+    autoExitProcess: false,
+    readCliArgs: false,
+    readFileConfig: false,
+    config: {
+      files: paths,
+      hostname: '127.0.0.1',
+      nodeResolve: true,
+      // Only the tab in front has the focus, which many tests read.
+      concurrency: 1,
+      browsers: [chromeLauncher({ launchOptions: await findBrowser() })],
+      plugins: [packageFromSource, esbuildPlugin({ ts: true, target: 'es2022' })],
+      reporters: [defaultReporter({ reportTestProgress: false })],
+      filterBrowserLogs: ({ args }) => !String(args[0]).startsWith('Lit is in dev mode'),
+      testFramework: { config: { timeout: Number(process.env.TEST_TIMEOUT ?? 30_000) } },
+      testsFinishTimeout: 300_000,
+    },
+  });
+  await new Promise((done) => runner.on('stopped', done));
+
+  for (const session of runner.sessions.all()) {
+    const failedBefore = totals.failed;
+    if (session.testResults) countSuite(session.testResults);
+    // A file that cannot load fails without any failed test.
+    if (!session.passed && totals.failed === failedBefore) totals.failed++;
+  }
+}
+
+async function runEndToEndTests(paths) {
+  const events = run({ files: paths.map((path) => resolve(path)), concurrency: 1, timeout: 300_000 });
+  events.on('test:pass', ({ details, skip }) => {
+    if (details.type !== 'suite') totals[skip ? 'skipped' : 'passed']++;
+  });
+  events.on('test:fail', ({ details }) => {
+    if (details.error.failureType !== 'subtestsFailed') totals.failed++;
+  });
+  const report = events.compose(new spec());
+  report.pipe(process.stdout);
+  await finished(report);
+}
+
+const browserFiles = files.filter((path) => !isEndToEnd(path));
+if (browserFiles.length > 0) await runBrowserTests(browserFiles);
+if (files.some(isEndToEnd)) await runEndToEndTests(files.filter(isEndToEnd));
+
+const skipped = totals.skipped > 0 ? `, ${totals.skipped} skipped` : '';
+console.log(`\n${totals.passed} passed, ${totals.failed} failed${skipped}`);
+process.exit(totals.failed > 0 || totals.passed === 0 ? 1 : 0);

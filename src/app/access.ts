@@ -1,0 +1,56 @@
+import { ambient } from '../support/ambient.js';
+import { PairError } from '../support/errors.js';
+import { LocalState } from '../support/local-state.js';
+
+export interface AppUser {
+  readonly id: string | number;
+  /** Shown by the default template. */
+  readonly name?: string | null;
+  /** Where `redirectToUserDefault()` goes. */
+  readonly landing?: string | null;
+  /** Without this method, the user may go anywhere. */
+  canAccess?(module: string, action: string): boolean;
+}
+
+/** A class of users that can find one again by its id, such as a model. */
+export type UserClass = (abstract new (...args: never) => AppUser) & {
+  find(id: string | number): Promise<unknown>;
+};
+
+const session = new LocalState('session');
+
+/** Who is signed in, and where they may go. These checks are a convenience: only a server can enforce them. */
+export class Access {
+  user: AppUser | null = null;
+  userClass: UserClass | undefined;
+  loginUrl = 'user/login';
+  requireLogin: boolean | undefined;
+  readonly guestActions = new Map<string, readonly string[]>();
+
+  /** Naming guest modules or a user class implies that the rest is for users. */
+  get isLoginRequired(): boolean {
+    return this.requireLogin ?? (this.guestActions.size > 0 || this.userClass !== undefined);
+  }
+
+  allows(module: string, action: string): boolean {
+    if (this.guestActions.get(module)?.includes(action)) return true;
+    return this.user ? (this.user.canAccess?.(module, action) ?? true) : !this.isLoginRequired;
+  }
+
+  setUser(user: AppUser | null): void {
+    if (user && this.userClass && !(user instanceof this.userClass)) {
+      throw new PairError('INVALID_ARGUMENT', 'The user is not of the class that setUserClass() named.');
+    }
+    this.user = user;
+    ambient.userId = user?.id ?? null;
+    if (user && this.userClass) session.set('user', user.id);
+    else session.delete('user');
+  }
+
+  /** Finds again the user who was signed in before a reload. */
+  async restoreUser(): Promise<void> {
+    const id = session.get('user');
+    if (this.user || !this.userClass || (typeof id !== 'string' && typeof id !== 'number')) return;
+    this.setUser((await this.userClass.find(id)) as AppUser | null);
+  }
+}

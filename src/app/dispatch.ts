@@ -1,0 +1,80 @@
+// The navigation cycle: route, access check, controller, action, view, layout.
+import { Router } from '../routing/router.js';
+import { ForbiddenError } from '../support/errors.js';
+import { own } from '../support/objects.js';
+import { Translator } from '../support/translator.js';
+import { pageNotFound } from './module-loader.js';
+import { Controller } from './mvc/controller.js';
+import type { Navigation } from './navigation.js';
+import type { Runtime } from './runtime.js';
+
+/** Reads the URL twice, since the module that it names may bring routes of its own. */
+async function findRoute({ modules, access }: Runtime, navigation: Navigation): Promise<void> {
+  const router = Router.getInstance();
+  navigation.route = router.parse(navigation.url);
+  const { module } = navigation.route;
+
+  const isOpenToGuests = access.guestActions.has(module) || module === router.parse(access.loginUrl).module;
+  if (!access.user && access.isLoginRequired && !isOpenToGuests) return;
+  navigation.module = await modules.load(module);
+  navigation.route = router.parse(navigation.url);
+}
+
+function checkAccess({ access }: Runtime, navigation: Navigation): void {
+  const { route } = navigation;
+  if (
+    access.allows(route.module, route.action) ||
+    route.isSameAction(Router.getInstance().parse(access.loginUrl))
+  )
+    return;
+  if (access.user) throw new ForbiddenError(Translator.do('ACCESS_DENIED_TEXT'));
+  navigation.redirect(access.loginUrl);
+}
+
+/** Makes the route the one that `Router.get()` reads, with its list page settled. */
+function enterRoute({ route, options, module }: Navigation): void {
+  if (options.referrer) route.arriveFrom(options.referrer);
+  route.state.impliedPage ??= options.page;
+  route.holdPage();
+  Router.getInstance().state = route.state;
+  Translator.getInstance().useModuleStrings(module?.strings);
+}
+
+async function runController(runtime: Runtime, navigation: Navigation, isForPage: boolean): Promise<void> {
+  const { route, request, page } = navigation;
+  const module = navigation.module!;
+  const controller = new (module.controller ?? Controller)({
+    app: runtime.applicationFor(navigation),
+    navigation,
+    vars: {},
+  });
+
+  // The suffix is what keeps `constructor` and every helper method out of reach.
+  const action: unknown = Reflect.get(controller, `${route.action}Action`);
+  const hasOwnView = own(module.views, route.action) !== undefined;
+  if (typeof action !== 'function' && !hasOwnView) throw pageNotFound(`${route.module}/${route.action}`);
+
+  await controller['_init']();
+  if (navigation.hasEnded) return;
+  if (typeof action === 'function') navigation.result = await action.call(controller);
+  if (navigation.hasEnded || !isForPage) return;
+
+  // A form that was turned down stays on the page, unless the action has a view to show it in.
+  if (request.isRejected && request.form && !hasOwnView && !controller.getView()) page.isHeadless = true;
+  if (!(page.isHeadless ?? runtime.defaults.isHeadless)) await controller.renderView();
+}
+
+/** Runs a navigation and leaves the outcome on it. Without `isForPage`, the page on screen is left alone. */
+export async function dispatch(runtime: Runtime, navigation: Navigation, isForPage: boolean): Promise<void> {
+  try {
+    await runtime.restoreUser();
+    await findRoute(runtime, navigation);
+    if (!navigation.hasEnded) checkAccess(runtime, navigation);
+    if (navigation.hasEnded) return;
+
+    if (isForPage) enterRoute(navigation);
+    await runController(runtime, navigation, isForPage);
+  } catch (error) {
+    if (!navigation.redirection) navigation.failure = { error };
+  }
+}

@@ -1,0 +1,29 @@
+import type { RouteDefinition } from '../routing/custom-route.js';
+import type { Strings } from '../support/translator.js';
+import type { Controller } from './mvc/controller.js';
+import type { AnyModel } from './mvc/model.js';
+import type { ModuleContext } from './mvc/module-part.js';
+import type { View } from './mvc/view.js';
+
+type PartClass<Part> = new (context: ModuleContext) => Part;
+
+/** Draws a view's variables. A view may hold its own, as a `layout()` method. */
+export type Layout = (vars: never, view: never) => unknown;
+
+/** What a module is made of. Nothing is found by class name, because minifiers change those. */
+export interface Module {
+  controller?: PartClass<Controller<AnyModel>>;
+  /** The default model. */
+  model?: PartClass<AnyModel>;
+  /** Further models, for `loadModel()`. */
+  models?: Readonly<Record<string, PartClass<AnyModel>>>;
+  /** Views by name. An action shows the one of its own name, or else `default`. */
+  views?: Readonly<Record<string, PartClass<View<object, AnyModel>>>>;
+  layouts?: Readonly<Record<string, Layout>>;
+  /** Their paths start below the module's name. */
+  routes?: readonly RouteDefinition[];
+  strings?: Strings;
+}
+
+/** A module, or a function that loads one on first use, such as `() => import('./orders')`. */
+export type ModuleSource = Module | (() => Promise<Module | { default: Module }>);

@@ -1,0 +1,128 @@
+import { guardUnload } from '../forms/unsaved-input.js';
+import { BrowserHistory } from '../routing/browser-history.js';
+import { type LinkHandlers, interceptLinks } from '../routing/links.js';
+import { Router } from '../routing/router.js';
+import { PairError } from '../support/errors.js';
+import { Logger } from '../support/logger.js';
+import { notices } from '../support/notices.js';
+import { Translator } from '../support/translator.js';
+import { Access } from './access.js';
+import type { Application } from './application.js';
+import type { AppConfig } from './config.js';
+import { ModuleLoader } from './module-loader.js';
+import type { Navigation, PageSettings } from './navigation.js';
+import { Navigator } from './navigator.js';
+import { Dialogs } from './notifications/dialogs.js';
+import { persistNotifications, restoreNotifications } from './notifications/persistence.js';
+import { Toasts } from './notifications/toasts.js';
+import { Assets } from './page/assets.js';
+import { Menu } from './page/menu.js';
+import { Shell } from './page/shell.js';
+
+/** The parts behind the Application, and their start and stop. */
+export class Runtime {
+  config: AppConfig = {};
+  apiModules: readonly string[] = ['api'];
+  readonly defaults: PageSettings = { vars: {} };
+  readonly state = new Map<string, unknown>();
+  readonly modules = new ModuleLoader();
+  readonly access = new Access();
+  readonly menu = new Menu();
+  readonly assets = new Assets();
+  readonly toasts = new Toasts(() => this.dialogs);
+  readonly dialogs: Dialogs = new Dialogs(
+    () => this.navigator.pending !== undefined || !this.shell.isMounted,
+  );
+  readonly shell: Shell = new Shell(this);
+  readonly navigator: Navigator = new Navigator(this);
+  /** The Application as one navigation sees it. */
+  readonly applicationFor: (navigation: Navigation) => Application;
+
+  #running: AbortController | undefined;
+  #isUserRestored = false;
+
+  constructor(applicationFor: (navigation: Navigation) => Application) {
+    this.applicationFor = applicationFor;
+  }
+
+  /** The URL in the address bar; with no page, the default one. */
+  get currentUrl(): string {
+    return this.navigator.history?.url ?? '';
+  }
+
+  /** Takes over the mount element, its links and the tab's history. Starting twice does nothing. */
+  start(): void {
+    if (this.#running) return;
+    const hasPage = typeof document !== 'undefined' && !this.defaults.isHeadless;
+    const mount = hasPage ? this.#findMount() : undefined;
+    const { signal } = (this.#running = new AbortController());
+    const { navigator } = this;
+    const router = Router.getInstance();
+
+    if (!router.getDefaultUrl())
+      router.setDefaults(this.modules.names.find((name) => !this.apiModules.includes(name)) ?? '');
+    router.redirect = (url) => this.redirect(undefined, url);
+    if (!mount) return;
+
+    const handlers: LinkHandlers = {
+      follow: (url) => void navigator.visit(url, 'push', { referrer: navigator.shown?.route }),
+      post: (url, form, submitter) =>
+        void navigator.submissions.send(form, () => navigator.visit(url, 'push', { form, submitter })),
+    };
+    this.shell.mount(mount, signal);
+    navigator.history = new BrowserHistory(router.addressing, () => navigator.onTraverse(), signal);
+    interceptLinks(mount, router.addressing, handlers, signal);
+    guardUnload(mount, signal);
+    restoreNotifications(this.toasts, this.dialogs);
+
+    const stopNotices = notices.subscribe(({ message, offerReload }) => {
+      const action = offerReload
+        ? { label: Translator.do('RELOAD'), run: () => location.reload() }
+        : undefined;
+      this.toasts.show({ title: message, message: '', type: 'warning', duration: 0, action });
+    });
+    signal.addEventListener('abort', stopNotices);
+  }
+
+  stop(): void {
+    const { navigator } = this;
+    navigator.pending?.overtake();
+    navigator.shown?.end();
+    navigator.pending = navigator.shown = navigator.history = undefined;
+    this.dialogs.stop();
+    this.toasts.clear();
+    this.assets.remove();
+    this.#running?.abort();
+    this.#running = undefined;
+    Router.getInstance().redirect = undefined;
+  }
+
+  async restoreUser(): Promise<void> {
+    if (!this.#isUserRestored) await this.access.restoreUser();
+    this.#isUserRestored = true;
+  }
+
+  /** `from` is the navigation that asks. Without one, it is whichever is loading. */
+  redirect(from: Navigation | undefined, url: string, isExternal = false): void {
+    const { pending, shown } = this.navigator;
+    const navigation = from ?? pending;
+    if (navigation && navigation !== shown) navigation.redirect(url, isExternal);
+    else if (isExternal) this.leaveFor(url);
+    else this.navigator.visit(url, 'push').catch(Logger.error);
+  }
+
+  leaveFor(url: string): void {
+    persistNotifications(this.toasts, this.dialogs);
+    location.assign(url);
+  }
+
+  #findMount(): HTMLElement {
+    const { mount = '#app' } = this.config;
+    const element = typeof mount === 'string' ? document.querySelector<HTMLElement>(mount) : mount;
+    if (element) return element;
+    throw new PairError(
+      'MOUNT_NOT_FOUND',
+      `The page has no element "${mount as string}" to mount the application in.`,
+    );
+  }
+}

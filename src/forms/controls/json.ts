@@ -1,0 +1,35 @@
+import { messageOf } from '../../support/errors.js';
+import { Translator } from '../../support/translator.js';
+import type { Attributes } from '../control-settings.js';
+import { type Entry, InputError } from '../control-value.js';
+import { TextareaControl } from './textarea.js';
+
+/** Any JSON value, edited as text. */
+export class JsonControl extends TextareaControl {
+  constructor(name: string, attributes?: Attributes) {
+    super(name, { spellcheck: 'false', ...attributes });
+    this.class('pair-code');
+  }
+
+  protected override format(value: NonNullable<unknown>): Entry {
+    return JSON.stringify(value, null, 2);
+  }
+
+  protected override parse(text: string): unknown {
+    if (text.trim() === '') return null;
+    try {
+      return JSON.parse(text, (_, value: unknown) => {
+        if (typeof value === 'number' && !Number.isFinite(value))
+          throw new RangeError(Translator.do('TOO_MANY_DIGITS'));
+        return value;
+      }) as unknown;
+    } catch (error) {
+      throw new InputError(Translator.do('INVALID_JSON', messageOf(error)));
+    }
+  }
+
+  // The JSON text `""` is a value like any other.
+  protected override isEmpty(value: unknown): boolean {
+    return value === null;
+  }
+}

@@ -1,0 +1,29 @@
+import { PairError } from '../support/errors.js';
+import { Translator } from '../support/translator.js';
+import { uuid } from '../support/uuid.js';
+import { controlsIn } from './control-view.js';
+import type { PageRequest } from './page-request.js';
+
+export const TOKEN_NAME = 'csrf_token';
+
+/** Submissions never leave the page, so the token lives as long as the page does. */
+let token: string | undefined;
+
+export function currentToken(): string {
+  return (token ??= uuid());
+}
+
+export function checkToken(request: PageRequest): boolean {
+  return token !== undefined && request.isPost() && request.get(TOKEN_NAME) === token;
+}
+
+export function validateToken(request: PageRequest): void {
+  if (token === undefined) throw new PairError('CSRF_TOKEN_NOT_FOUND', Translator.do('CSRF_TOKEN_INVALID'));
+  if (!checkToken(request)) throw new PairError('CSRF_TOKEN_INVALID', Translator.do('CSRF_TOKEN_INVALID'));
+
+  token = uuid();
+  // The form stays on the page if the save fails, and must be good for another try.
+  for (const control of request.form ? controlsIn(request.form) : []) {
+    if (control.name === TOKEN_NAME) control.value(token);
+  }
+}

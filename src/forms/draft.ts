@@ -1,0 +1,112 @@
+import { html } from 'lit/html.js';
+import { ambient } from '../support/ambient.js';
+import { LocalState } from '../support/local-state.js';
+import { isPlainObject, own } from '../support/objects.js';
+import { Translator } from '../support/translator.js';
+import type { FormControl } from './form-control.js';
+import { showNotice } from './form-notices.js';
+
+type DraftEntries = Record<string, string[]>;
+
+const drafts = new LocalState('draft');
+/** The draft of each form element, which outlives the Form objects that are rendered into it. */
+const open = new WeakMap<HTMLFormElement, Draft>();
+
+function isDraftable({ type, isHidden, isEditable, settings }: FormControl): boolean {
+  const isSecret =
+    type === 'password' || /password|one-time-code|cc-/.test(String(settings.attributes.autocomplete));
+  return isEditable && !isHidden && !isSecret && type !== 'file';
+}
+
+function readDraft(key: string): DraftEntries {
+  const stored = drafts.get(key);
+  const isTexts = (entries: unknown): boolean =>
+    Array.isArray(entries) && entries.every((entry) => typeof entry === 'string');
+  return isPlainObject(stored) && Object.values(stored).every(isTexts) ? (stored as DraftEntries) : {};
+}
+
+/** What a user has typed into one form and not yet saved, kept in localStorage against a reload or a crash. */
+export class Draft {
+  readonly #key: string;
+  readonly #element: HTMLFormElement;
+  #controls: readonly FormControl[] = [];
+  /** An earlier draft that the user has neither restored nor discarded. */
+  #offered: DraftEntries = {};
+
+  private constructor(key: string, element: HTMLFormElement) {
+    this.#key = key;
+    this.#element = element;
+  }
+
+  /** Starts keeping a form's draft, and offers the one that is stored. */
+  static open(element: HTMLFormElement, name: string, controls: readonly FormControl[]): void {
+    const key = JSON.stringify([ambient.userId, name]);
+    const current = open.get(element);
+    const draft = current && current.#key === key ? current : new Draft(key, element);
+    open.set(element, draft);
+    draft.#controls = controls.filter(isDraftable);
+    if (draft !== current) draft.#offer();
+  }
+
+  static of(element: HTMLFormElement): Draft | undefined {
+    return open.get(element);
+  }
+
+  save(): void {
+    const edited = this.#controls.filter(({ state }) => state.input && !state.isBadInput);
+    const entries = {
+      ...this.#offered,
+      ...Object.fromEntries(edited.map(({ name, state }) => [name, state.input])),
+    };
+    if (Object.keys(entries).length > 0) drafts.set(this.#key, entries);
+    else drafts.delete(this.#key);
+  }
+
+  /** Ends the draft. Abandoning it leaves in storage an earlier one that the user has not answered. */
+  close(ending: 'saved' | 'abandoned' | 'kept'): void {
+    this.#controls = [];
+    if (ending === 'saved') this.#offered = {};
+    if (ending !== 'kept') this.save();
+    showNotice(this.#element, 'draft', null);
+    open.delete(this.#element);
+  }
+
+  #offer(): void {
+    const stored = readDraft(this.#key);
+    const differs = (control: FormControl): boolean => {
+      const entries = own(stored, control.name);
+      if (!entries || control.isTouched()) return false;
+      const { state } = control;
+      control.enter(entries);
+      const isDifferent = control.isTouched();
+      control.state = state;
+      return isDifferent;
+    };
+    this.#offered = Object.fromEntries(
+      this.#controls.filter(differs).map(({ name }) => [name, stored[name]!]),
+    );
+
+    const offer = html`
+      <p>${Translator.do('DRAFT_FOUND')}</p>
+      <button type="button" class="pair-button" @click=${() => this.#answer(true)}>
+        ${Translator.do('RESTORE')}
+      </button>
+      <button type="button" class="pair-button" @click=${() => this.#answer(false)}>
+        ${Translator.do('DISCARD')}
+      </button>
+    `;
+    showNotice(this.#element, 'draft', Object.keys(this.#offered).length > 0 ? offer : null);
+  }
+
+  #answer(isRestoring: boolean): void {
+    const restored = this.#controls.filter(({ name }) => isRestoring && own(this.#offered, name));
+    for (const control of restored) {
+      control.enter(this.#offered[control.name]!);
+      control.setError(null);
+    }
+    this.#offered = {};
+    this.save();
+    showNotice(this.#element, 'draft', null);
+    (restored[0] ?? this.#controls[0])?.element?.focus();
+  }
+}

@@ -1,0 +1,159 @@
+import type { ControlState, Entry } from './control-value.js';
+import { type FieldElement, controlsIn, elementsOf } from './control-view.js';
+import type { FormControl } from './form-control.js';
+
+export interface PageRequestInit {
+  /** The default is POST when there is data, and GET otherwise. */
+  method?: string;
+  data?: FormData | URLSearchParams | Readonly<Record<string, Entry | readonly Entry[]>>;
+  signal?: AbortSignal;
+}
+
+/** @internal */
+export interface SubmittedValue {
+  /** The control's typed value or, for a plain input, its entries. */
+  value: unknown;
+  control?: FormControl;
+  problem?: string;
+  isUntouched?: boolean;
+  origin?: string;
+}
+
+function toFormData(data: NonNullable<PageRequestInit['data']>): FormData {
+  if (data instanceof FormData) return data;
+  const formData = new FormData();
+  for (const [name, entries] of data instanceof URLSearchParams ? data : Object.entries(data)) {
+    for (const entry of [entries].flat()) formData.append(name, entry);
+  }
+  return formData;
+}
+
+function snapshotOf(control: FormControl): SubmittedValue {
+  return { ...control.read(), control, isUntouched: !control.isTouched(), origin: control.state.origin };
+}
+
+/** The method, the submitted data and the lifetime of one navigation. */
+export class PageRequest {
+  readonly method: string;
+  readonly data: FormData;
+  /** Aborted when a newer navigation overtakes this one, or replaces its page. */
+  readonly signal: AbortSignal;
+  /**
+   * The form element that was submitted.
+   * @internal
+   */
+  form: HTMLFormElement | undefined;
+  /**
+   * Set when the submission was turned down, so that the user's input must stay.
+   * @internal
+   */
+  isRejected = false;
+
+  /** The controls on the page, as they were at the moment of submitting. */
+  readonly #shown = new Map<string, { state: ControlState; submitted: SubmittedValue }>();
+  /** The names of the form's enabled inputs. An unticked checkbox is here, though not in the data. */
+  #inputNames = new Set<string>();
+  #hasControls = false;
+  /** What the controls that validated this request made of it. They alone then count as offered. */
+  #validated: Map<string, SubmittedValue> | undefined;
+
+  constructor({
+    data,
+    method = data ? 'POST' : 'GET',
+    signal = new AbortController().signal,
+  }: PageRequestInit = {}) {
+    this.method = method.toUpperCase();
+    this.data = toFormData(data ?? {});
+    this.signal = signal;
+  }
+
+  /** The request that submitting a form element makes. */
+  static fromForm(
+    form: HTMLFormElement,
+    submitter: HTMLElement | null = null,
+    signal?: AbortSignal,
+  ): PageRequest {
+    const request = new PageRequest({ data: new FormData(form, submitter), signal });
+    const inputs = elementsOf(form).filter((element) =>
+      element.matches(':is(input, select, textarea):enabled'),
+    );
+    request.form = form;
+    request.#inputNames = new Set(inputs.map((input) => (input as FieldElement).name.replace(/\[\]$/, '')));
+
+    for (const control of controlsIn(form).filter(({ hasValue }) => hasValue)) {
+      request.#hasControls ||= !control.isHidden;
+      if (control.settings.disabled || !request.#inputNames.has(control.name)) continue;
+      control.capture();
+      request.#shown.set(control.name, { state: control.state, submitted: snapshotOf(control) });
+    }
+    return request;
+  }
+
+  isPost(): boolean {
+    return this.method === 'POST';
+  }
+
+  has(name: string): boolean {
+    return this.data.has(name) || this.data.has(`${name}[]`);
+  }
+
+  /** The submitted text. Of several, the last. */
+  get(name: string): string | null {
+    return this.getAll(name).findLast((entry) => typeof entry === 'string') ?? null;
+  }
+
+  /** Everything submitted as `name` or `name[]`. */
+  getAll(name: string): Entry[] {
+    const entries = [...this.data.getAll(name), ...this.data.getAll(`${name}[]`)];
+    // A file input with nothing chosen submits a file with no name.
+    return entries.filter((entry) => typeof entry === 'string' || entry.name !== '');
+  }
+
+  /**
+   * Gives a control its part of the request. False if there is none.
+   * @internal
+   */
+  deliverTo(control: FormControl): boolean {
+    const validated = (this.#validated ??= new Map());
+    const { name, type, settings } = control;
+    if (!control.hasValue || settings.disabled) return false;
+
+    // Browsers send nothing for these when they are empty, and without the element that cannot be told apart.
+    const isSilentWhenEmpty = type === 'checkbox' || (type === 'select' && settings.arrayName);
+    const isSubmitted = this.form ? this.#inputNames.has(name) : this.has(name) || isSilentWhenEmpty;
+    if (!isSubmitted) return false;
+
+    const shown = this.#shown.get(name);
+    if (shown && !settings.readonly) control.state = shown.state;
+    else if (!settings.readonly) control.enter(this.getAll(name));
+    validated.set(name, snapshotOf(control));
+    return true;
+  }
+
+  /**
+   * What was submitted for a field that the form offered. Beside a Form's controls, a plain input counts as
+   * offered only when the program asks for it by name.
+   * @internal
+   */
+  valueFor(name: string, isAskedByName: boolean): SubmittedValue | undefined {
+    const shown = this.#shown.get(name)?.submitted;
+    const validated = this.#validated?.get(name);
+    if (validated || (this.#validated && !isAskedByName)) return validated;
+    if (shown || (this.#hasControls && !isAskedByName)) return shown;
+    return this.#inputNames.has(name) || (!this.form && this.has(name))
+      ? { value: this.getAll(name) }
+      : undefined;
+  }
+
+  /**
+   * Every control that took part, on the page or in validation.
+   * @internal
+   */
+  get controls(): FormControl[] {
+    const submitted = [
+      ...[...this.#shown.values()].map((shown) => shown.submitted),
+      ...(this.#validated?.values() ?? []),
+    ];
+    return [...new Set(submitted.map(({ control }) => control!))];
+  }
+}

@@ -1,0 +1,100 @@
+export { type TemplateResult, html, nothing, render } from 'lit/html.js';
+
+export type { AppUser, UserClass } from './app/access.js';
+export { Application } from './app/application.js';
+export type { AppConfig, Environment } from './app/config.js';
+export type { Layout, Module, ModuleSource } from './app/module.js';
+export { Controller } from './app/mvc/controller.js';
+export { Model, type OrderOptions } from './app/mvc/model.js';
+export type { ModuleContext } from './app/mvc/module-part.js';
+export { Pagination } from './app/mvc/pagination.js';
+export { View } from './app/mvc/view.js';
+export type { ConfirmOptions, Modal, ModalIcon } from './app/notifications/dialogs.js';
+export type { Toast, ToastOptions, ToastType } from './app/notifications/toasts.js';
+export { Breadcrumb } from './app/page/breadcrumb.js';
+export { Menu, type MenuItem } from './app/page/menu.js';
+export type { Template, Widget } from './app/page/template.js';
+export { TemplateRenderer } from './app/template-renderer.js';
+
+export type { RouteDefinition } from './routing/custom-route.js';
+export type { ParamValue } from './routing/query-string.js';
+export type { Route } from './routing/route.js';
+export { Router } from './routing/router.js';
+
+export { ActiveRecord } from './orm/active-record.js';
+export type {
+  AnyRecord,
+  DefinedModel,
+  FieldsOf,
+  ModelClass,
+  ModelOptions,
+  RecordOf,
+} from './orm/model-types.js';
+export type { Paginated, Query } from './orm/query.js';
+export type { Transaction } from './orm/transaction.js';
+
+export type { Filter } from './query/filter.js';
+export type { Aggregate, Condition, GroupTotal, QueryData, Sort } from './query/query-data.js';
+export type { Selection, Store, StoreChange, Write } from './query/store.js';
+
+export type { Fields, Inputs, Key, PropertyName, Row, Values } from './schema/declarations.js';
+export { field } from './schema/field-factories.js';
+export type { Field } from './schema/field.js';
+export type { Property } from './schema/property.js';
+export type { Schema } from './schema/schema.js';
+export type { Json } from './schema/types/documents.js';
+
+export {
+  IndexedDbStore,
+  type IndexedDbStoreOptions,
+  type StorageUsage,
+} from './stores/indexeddb/indexeddb-store.js';
+export type { LocalStoreOptions } from './stores/local-store.js';
+export { MemoryStore } from './stores/memory-store.js';
+export type { Migration } from './stores/migration.js';
+
+export type { Attributes } from './forms/control-settings.js';
+export { type Entry, InputError } from './forms/control-value.js';
+export { AddressControl, GoogleAddressControl } from './forms/controls/address.js';
+export { ButtonControl } from './forms/controls/button.js';
+export { CheckboxControl, ToggleControl } from './forms/controls/checkbox.js';
+export { DateControl, DatetimeControl, MonthControl, TimeControl } from './forms/controls/dates.js';
+export { FileControl, ImageControl } from './forms/controls/file.js';
+export { MeterControl, ProgressControl } from './forms/controls/gauges.js';
+export { JsonControl } from './forms/controls/json.js';
+export { NumberControl, RangeControl } from './forms/controls/number.js';
+export type { Option, OptionGroup, OptionSource } from './forms/controls/options.js';
+export { RadioControl } from './forms/controls/radio.js';
+export { ReferenceControl, type ReferenceSource } from './forms/controls/reference.js';
+export { Select } from './forms/controls/select.js';
+export type { Suggestion } from './forms/controls/suggestion-list.js';
+export {
+  ColorControl,
+  EmailControl,
+  HiddenControl,
+  PasswordControl,
+  SearchControl,
+  TagsControl,
+  TelControl,
+  TextControl,
+  UrlControl,
+} from './forms/controls/text.js';
+export { TextareaControl } from './forms/controls/textarea.js';
+export { type ControlRule, FormControl } from './forms/form-control.js';
+export { Form, type FormRule, type FormValues } from './forms/form.js';
+export { PageRequest, type PageRequestInit } from './forms/page-request.js';
+export { type PairFormElement, type PairSubmitDetail, defineElements } from './forms/pair-form.js';
+
+export { Collection, type KeyedCollection } from './support/collection.js';
+export {
+  ConflictError,
+  type FieldErrors,
+  ForbiddenError,
+  NotFoundError,
+  PairError,
+  QuotaError,
+  ValidationError,
+} from './support/errors.js';
+export { type DateFormat, formatDate, formatDateTime, formatNumber } from './support/format.js';
+export { type LogEntry, Logger } from './support/logger.js';
+export { type Strings, type TranslationVars, Translator } from './support/translator.js';

@@ -1,0 +1,207 @@
+// From records to writes, with the hooks in Pair's order.
+import type { Write } from '../query/store.js';
+import type { Row } from '../schema/declarations.js';
+import { recordNotFound } from '../stores/write-batch.js';
+import { ValidationError } from '../support/errors.js';
+import { copy, isEqual, mapValues, pick } from '../support/objects.js';
+import { auditValues, withAudit } from './audit.js';
+import { declaredValues, readRow, valuesFromRow } from './loading.js';
+import type { AnyRecord } from './model-types.js';
+import { type RecordState, STATE, isSameValue } from './record-state.js';
+import { withStore } from './store-access.js';
+import { validateValues } from './validation.js';
+
+export type SaveKind = 'insert' | 'update';
+
+/** A write that is ready to go, and what its record needs in order to take in the result. */
+interface Prepared {
+  record: AnyRecord;
+  write: Extract<Write, { values: Row }>;
+  /** The record's values when the write was made. */
+  before: Row;
+  /** The values to write, before `afterPrepareData` converted them. */
+  outgoing: Row;
+}
+
+function outgoingValues(state: RecordState, kind: SaveKind, only?: readonly string[]): Row {
+  if (kind === 'insert') return copy(withAudit(state.schema, state.values));
+  const names = state.changedNames().filter((name) => only?.includes(name) ?? true);
+  // A save that changes nothing leaves the audit fields alone too.
+  return names.length === 0 ? {} : { ...auditValues(state.schema, kind), ...copy(pick(state.values, names)) };
+}
+
+function throwIfInvalid(state: RecordState, index: number): void {
+  if (state.errors.length > 0) throw new ValidationError(state.fieldErrors, { index });
+}
+
+async function prepare(
+  record: AnyRecord,
+  kind: SaveKind,
+  index: number,
+  only?: readonly string[],
+): Promise<Prepared> {
+  const state = record[STATE];
+  const { schema } = state;
+  if (kind === 'update' && state.standing.kind === 'deleted') throw recordNotFound(schema, state.key);
+
+  await (kind === 'insert' ? record['beforeCreate']() : record['beforeUpdate']());
+  await record['beforePrepareData']();
+
+  const before = copy(state.values);
+  const outgoing = outgoingValues(state, kind, only);
+  await validateValues(state, outgoing);
+  throwIfInvalid(state, index);
+
+  const row = copy(outgoing);
+  await record['afterPrepareData'](row);
+  throwIfInvalid(state, index);
+
+  const values = mapValues(row, (value, name) => schema.property(name).parse(value));
+  const write: Prepared['write'] =
+    kind === 'insert'
+      ? { type: kind, schema, values }
+      : { type: kind, schema, key: state.requireKey('update'), values };
+  return { record, write, before, outgoing };
+}
+
+/** Takes in the stored row, with its new key and other tabs' edits. Edits that were not written stay. */
+async function absorb({ record, write, before, outgoing }: Prepared, row: Row): Promise<void> {
+  const state = record[STATE];
+  const { schema, standing } = state;
+  const previous = standing.kind === 'loaded' ? standing : { saved: before, row: before };
+  const expected = { ...declaredValues(schema, previous.row), ...write.values };
+  const stored = declaredValues(schema, row);
+
+  const differing = Object.keys(stored).filter((name) => !isEqual(stored[name], expected[name]));
+  const needsConversion = differing.some((name) => name !== schema.autoKey?.name);
+  const news = pick(needsConversion ? await valuesFromRow(record, row) : stored, differing);
+  const saved = { ...previous.saved, ...outgoing, ...news };
+
+  for (const name of Object.keys(saved)) {
+    const isWritten = name in outgoing;
+    const isEdited = !isSameValue(state.values[name], isWritten ? before[name] : previous.saved[name]);
+    if (!isEdited && !isSameValue(state.values[name], saved[name])) state.values[name] = copy(saved[name]);
+    // An edit that was left out of the write must still count as a change.
+    if (standing.kind !== 'loaded' && !isWritten && state.assigned.has(name)) saved[name] = stored[name];
+  }
+  state.standing = { kind: 'loaded', saved, row };
+}
+
+async function send(
+  records: readonly AnyRecord[],
+  writes: readonly Write[],
+  guards: readonly Write[],
+): Promise<(Row | null)[]> {
+  const { schema, transaction } = records[0]![STATE];
+  const description = `${writes[0]!.type}${writes.length > 1 ? ` ${writes.length} rows` : ''}`;
+  try {
+    const rows = await withStore(schema, transaction, description, (store) =>
+      store.write([...guards, ...writes]),
+    );
+    return rows.slice(guards.length);
+  } catch (error) {
+    if (!(error instanceof ValidationError)) throw error;
+    const index = error.index - guards.length;
+    for (const [property, messages] of Object.entries(error.errors)) {
+      for (const message of messages) records[index]?.[STATE].errors.push([property, message]);
+    }
+    throw new ValidationError(error.errors, { code: error.code, index });
+  }
+}
+
+async function writeAll(
+  records: readonly AnyRecord[],
+  kind: SaveKind,
+  only?: readonly string[],
+  guards: readonly Write[] = [],
+): Promise<void> {
+  const batch: Prepared[] = [];
+  for (const [index, record] of records.entries()) batch.push(await prepare(record, kind, index, only));
+  const rows = await send(
+    records,
+    batch.map(({ write }) => write),
+    guards,
+  );
+  for (const [index, prepared] of batch.entries()) await absorb(prepared, rows[index]!);
+}
+
+function runAfterHook(record: AnyRecord, kind: SaveKind): void | Promise<void> {
+  return kind === 'insert' ? record['afterCreate']() : record['afterUpdate']();
+}
+
+async function chooseKind(state: RecordState): Promise<SaveKind> {
+  if (state.standing.kind !== 'new') return 'update';
+  if (state.key === null || state.mustInsert) return 'insert';
+  return (await readRow(state.schema, state.key, state.transaction)) ? 'update' : 'insert';
+}
+
+/** Creates or updates one record. Without `kind`, this is `store()`: it chooses, and runs the store hooks. */
+export async function saveRecord(
+  record: AnyRecord,
+  kind?: SaveKind,
+  only?: readonly string[],
+): Promise<true> {
+  const state = record[STATE];
+  const names = only?.map((name) => state.schema.property(name).name);
+  state.errors = [];
+  if (!kind) await record['beforeStore']();
+
+  // The later hooks run outside the queue, so that they may save the record again.
+  const chosen = await state.writes.run(async () => {
+    const actual = kind ?? (await chooseKind(state));
+    await writeAll([record], actual, names);
+    return actual;
+  });
+
+  await runAfterHook(record, chosen);
+  if (!kind) await record['afterStore']();
+  return true;
+}
+
+/** Stores records of one model, all or none. `guards` are expectations that must hold when they are written. */
+export async function saveRecords(
+  records: readonly AnyRecord[],
+  kind: SaveKind,
+  guards?: readonly Write[],
+): Promise<void> {
+  if (records.length === 0) return;
+  for (const record of records) {
+    record[STATE].errors = [];
+    await record['beforeStore']();
+  }
+  await writeAll(records, kind, undefined, guards);
+  for (const record of records) {
+    await runAfterHook(record, kind);
+    await record['afterStore']();
+  }
+}
+
+/** Deletes records of one model, all or none. */
+export async function deleteRecords(
+  records: readonly AnyRecord[],
+  guards: readonly Write[] = [],
+): Promise<true> {
+  if (records.length === 0) return true;
+  const writes: Write[] = [];
+  for (const [index, record] of records.entries()) {
+    const state = record[STATE];
+    // A save that is under way may be about to give the record its key.
+    const key = await state.writes.run(() => state.requireKey('delete'));
+    state.errors = [];
+    await record['beforeDelete']();
+    throwIfInvalid(state, index);
+    writes.push({ type: 'delete', schema: state.schema, key });
+  }
+
+  await send(records, writes, guards);
+  for (const record of records) record[STATE].standing = { kind: 'deleted' };
+  for (const record of records) await record['afterDelete']();
+  return true;
+}
+
+/** Checks what a save would write, without hooks and without a store. */
+export async function validateRecord(state: RecordState): Promise<boolean> {
+  state.errors = [];
+  await validateValues(state, outgoingValues(state, state.isLoaded ? 'update' : 'insert'));
+  return state.errors.length === 0;
+}

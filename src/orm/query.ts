@@ -1,0 +1,251 @@
+import { filterRows } from '../query/evaluate.js';
+import { orderable } from '../query/conditions.js';
+import { Filter } from '../query/filter.js';
+import type { Aggregate, Direction, QueryData, Sort } from '../query/query-data.js';
+import type { Selection, Write } from '../query/store.js';
+import type { ColumnName, ColumnOfType, Columns, Inputs, Row } from '../schema/declarations.js';
+import { Collection } from '../support/collection.js';
+import { PairError, describeValue, wholeNumber } from '../support/errors.js';
+import { copy, mapValues } from '../support/objects.js';
+import { type LiveOptions, watchResult } from './live-query.js';
+import { hydrate, readRows } from './loading.js';
+import type { AnyRecord, FieldsOf, ModelClass, RelationPath } from './model-types.js';
+import { deleteRecords, saveRecords } from './persistence.js';
+import { STATE } from './record-state.js';
+import { loadEagerly, schemasAlong } from './relations.js';
+import { retryOnConflict } from './retry.js';
+import { withStore } from './store-access.js';
+import { GroupedQuery, type TotalsSource, readTotals } from './totals.js';
+import type { Transaction } from './transaction.js';
+
+export type SortDirection = Direction | Uppercase<Direction>;
+
+export interface Paginated<R> {
+  items: Collection<R>;
+  total: number;
+  page: number;
+  perPage: number;
+  /** At least 1. */
+  lastPage: number;
+}
+
+/** A query on one model. Its building methods change it and return it; `clone()` branches off. */
+export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>> {
+  readonly #model: ModelClass<R>;
+  readonly #transaction: Transaction | undefined;
+  #sort: Sort[] = [];
+  #offset: number | undefined;
+  #limit: number | undefined;
+  #eager: string[] = [];
+
+  /** @internal */
+  constructor(model: ModelClass<R>, data: QueryData = {}, transaction?: Transaction) {
+    super(model.schema);
+    this.#model = model;
+    this.#transaction = transaction;
+    this.whereAll(data.where ?? []);
+    for (const { property, direction } of data.sort ?? []) this.#addSort(property, direction);
+    if (data.offset !== undefined) this.offset(data.offset);
+    if (data.limit !== undefined) this.limit(data.limit);
+  }
+
+  /** Adds a sort key after those already given. */
+  orderBy(column: ColumnName<FieldsOf<R>>, direction: SortDirection = 'asc'): this {
+    return this.#addSort(column, direction);
+  }
+
+  /** Drops the sort keys given so far. */
+  reorder(): this {
+    this.#sort = [];
+    return this;
+  }
+
+  /** Newest first, by `createdAt` unless told otherwise. */
+  latest(column?: ColumnName<FieldsOf<R>>): this {
+    return this.#addSort(column ?? 'createdAt', 'desc');
+  }
+
+  oldest(column?: ColumnName<FieldsOf<R>>): this {
+    return this.#addSort(column ?? 'createdAt', 'asc');
+  }
+
+  limit(count: number): this {
+    this.#limit = wholeNumber('The limit', count);
+    return this;
+  }
+
+  offset(count: number): this {
+    this.#offset = wholeNumber('The offset', count);
+    return this;
+  }
+
+  /** Loads relations with the records, in one read each. */
+  with(...paths: RelationPath<R>[]): this {
+    schemasAlong(this.schema, paths);
+    this.#eager.push(...paths);
+    return this;
+  }
+
+  clone(): Query<R> {
+    const clone = new Query(this.#model, { ...this.toJSON(), where: [] }, this.#transaction);
+    clone.copyConditionsFrom(this);
+    clone.#eager = [...this.#eager];
+    return clone;
+  }
+
+  /** The query as plain data, which `Model.query(data)` takes back. */
+  toJSON(): QueryData {
+    return {
+      where: this.getConditions(),
+      sort: copy(this.#sort),
+      ...(this.#offset !== undefined && { offset: this.#offset }),
+      ...(this.#limit !== undefined && { limit: this.#limit }),
+    };
+  }
+
+  async get(): Promise<Collection<R>> {
+    return (await this.#read()).items;
+  }
+
+  async first(): Promise<R | null> {
+    return (await this.#read({ limit: Math.min(this.#limit ?? 1, 1) })).items.first();
+  }
+
+  /** One page, and the total. It stands in for any limit and offset. */
+  async paginate(perPage = 20, page = 1): Promise<Paginated<R>> {
+    const limit = wholeNumber('The page size', perPage, 1);
+    const { items, total } = await this.#read({
+      limit,
+      offset: (wholeNumber('The page', page, 1) - 1) * limit,
+    });
+    return { items, total, page, perPage, lastPage: Math.max(1, Math.ceil(total / perPage)) };
+  }
+
+  /**
+   * The records, a batch at a time. Which records, and their order, is settled at the start, so the loop may
+   * change them freely. Each batch is read afresh, without those that no longer match.
+   */
+  async *batches(size = 500): AsyncGenerator<Collection<R>> {
+    wholeNumber('The batch size', size, 1);
+    const where = this.getConditions();
+    const keys = (await this.#select()).rows.map((row) => this.schema.keyOf(row));
+    for (let start = 0; start < keys.length; start += size) {
+      const rows = await readRows(this.schema, keys.slice(start, start + size), this.#transaction);
+      const matches = filterRows(
+        this.schema,
+        rows.filter((row) => row !== null),
+        where,
+      );
+      if (matches.length > 0) yield (await this.#toRecords(matches)).items;
+    }
+  }
+
+  /** Like the other totals, this ignores the limit and the offset. */
+  count(): Promise<number> {
+    return this.#total('count');
+  }
+
+  async exists(): Promise<boolean> {
+    return (await this.count()) > 0;
+  }
+
+  sum(column: ColumnOfType<FieldsOf<R>, number>): Promise<number> {
+    return this.#total('sum', column);
+  }
+
+  avg(column: ColumnOfType<FieldsOf<R>, number>): Promise<number | null> {
+    return this.#total('avg', column);
+  }
+
+  min<C extends ColumnName<FieldsOf<R>>>(column: C): Promise<Columns<FieldsOf<R>>[C] | null> {
+    return this.#total('min', column);
+  }
+
+  max<C extends ColumnName<FieldsOf<R>>>(column: C): Promise<Columns<FieldsOf<R>>[C] | null> {
+    return this.#total('max', column);
+  }
+
+  groupBy<C extends ColumnName<FieldsOf<R>>>(column: C): GroupedQuery<FieldsOf<R>, Columns<FieldsOf<R>>[C]> {
+    return new GroupedQuery(this.#source(), column);
+  }
+
+  /** Sets the values on every match, all or none, with hooks and validation. Gives how many matched. */
+  async update(values: Inputs<FieldsOf<R>>): Promise<number> {
+    const cast = mapValues(values as Row, (value, name) => this.schema.property(name).cast(value));
+    return this.#change((records, guards) => {
+      for (const record of records) Object.assign(record, copy(cast));
+      return saveRecords(records, 'update', guards);
+    });
+  }
+
+  /** Deletes every match, all or none, with hooks. Gives how many matched. */
+  delete(): Promise<number> {
+    return this.#change(deleteRecords);
+  }
+
+  /**
+   * Calls the listener with the result now, and after each transaction, in any tab, that changes the result,
+   * its total or its loaded relations. Returns the way to stop.
+   */
+  subscribe(
+    listener: (records: Collection<R>, total: number) => void,
+    options: LiveOptions = {},
+  ): () => void {
+    const query = this.clone();
+    const read = async (): Promise<{ result: [Collection<R>, number]; contents: unknown }> => {
+      const { items, total, related } = await query.#read();
+      const rows = [...items, ...related].map((record) => record[STATE].standing);
+      return { result: [items, total], contents: [total, rows] };
+    };
+    const schemas = [this.schema, ...schemasAlong(this.schema, this.#eager)];
+    return watchResult(schemas, read, (result) => listener(...result), options);
+  }
+
+  #addSort(column: string, direction: string): this {
+    const { name } = orderable(this.schema, column);
+    if (!/^(?:asc|desc)$/i.test(direction)) {
+      throw new PairError(
+        'INVALID_QUERY',
+        `${this.schema.table}.${name} sorts "asc" or "desc", not ${describeValue(direction)}.`,
+      );
+    }
+    this.#sort.push({ property: name, direction: direction.toLowerCase() as Direction });
+    return this;
+  }
+
+  #select(overrides?: QueryData): Promise<Selection> {
+    const query = { ...this.toJSON(), ...overrides };
+    return withStore(this.schema, this.#transaction, `select ${JSON.stringify(query)}`, (store) =>
+      store.select(this.schema, query),
+    );
+  }
+
+  async #toRecords(rows: Row[]): Promise<{ items: Collection<R>; related: AnyRecord[] }> {
+    const records = await hydrate(this.#model, rows, this.#transaction);
+    return { items: new Collection(records), related: await loadEagerly(this.schema, records, this.#eager) };
+  }
+
+  async #read(overrides?: QueryData): Promise<{ items: Collection<R>; related: AnyRecord[]; total: number }> {
+    const { rows, total } = await this.#select(overrides);
+    return { ...(await this.#toRecords(rows)), total };
+  }
+
+  #source(): TotalsSource {
+    return { schema: this.schema, where: this.getConditions(), transaction: this.#transaction };
+  }
+
+  async #total<T>(fn: Aggregate['fn'], column?: string): Promise<T> {
+    return (await readTotals(this.#source(), fn, column))[0]![1] as T;
+  }
+
+  /** The write goes through only if the rows are still as they were when they matched. */
+  #change(write: (records: R[], guards: Write[]) => Promise<unknown>): Promise<number> {
+    const { schema } = this;
+    return retryOnConflict(async () => {
+      const { rows } = await this.#select();
+      const guards = rows.map((row): Write => ({ type: 'expect', schema, key: schema.keyOf(row), row }));
+      await write((await this.#toRecords(rows)).items.toArray(), guards);
+      return rows.length;
+    });
+  }
+}

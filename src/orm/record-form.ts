@@ -1,0 +1,114 @@
+// The form that a model's declaration implies.
+import type { Suggestion } from '../forms/controls/suggestion-list.js';
+import type { ReferenceSource } from '../forms/controls/reference.js';
+import type { FormControl } from '../forms/form-control.js';
+import { Form } from '../forms/form.js';
+import type { Property } from '../schema/property.js';
+import { labelFor } from '../support/translator.js';
+import { AUDIT_PROPERTIES } from './audit.js';
+import { findRecord } from './loading.js';
+import type { AnyRecord, ModelClass } from './model-types.js';
+import { Query } from './query.js';
+import { labelProperty } from './record-html.js';
+import { type RecordState, STATE } from './record-state.js';
+import { modelOf, parentRelation } from './relations.js';
+
+const SUGGESTIONS = 20;
+
+/** Lets a reference picker search a model by its label and its key. */
+export function referenceSource(model: ModelClass): ReferenceSource {
+  const { schema } = model;
+  const label = labelProperty(schema) ?? schema.key[0]!;
+  const searched = [label, ...schema.key]
+    .filter(({ type }) => type.name !== 'datetime')
+    .map(({ name }) => name);
+  const toSuggestion = (record: AnyRecord): Suggestion => ({
+    value: record.getId() as string | number,
+    text: record.getLabel(),
+  });
+
+  return {
+    async search(text) {
+      const matches = await new Query(model)
+        .search(text, searched)
+        .orderBy(label.name)
+        .limit(SUGGESTIONS)
+        .get();
+      return matches.map(toSuggestion);
+    },
+    labelOf: async (key) => (await findRecord(model, key))?.getLabel() ?? null,
+    parseKey: (text) => schema.parseKey(text),
+  };
+}
+
+function addControl(form: Form, { schema, isLoaded, values }: RecordState, property: Property): FormControl {
+  const { name, type, limits, settings } = property;
+  const isGeneratedKey = settings.autoIncrement || (settings.primary && settings.type?.name === 'uuid');
+  if (isGeneratedKey || (settings.primary && isLoaded)) return form.hidden(name);
+  if (settings.reference)
+    return form.reference(name).source(referenceSource(modelOf(parentRelation(schema, property))));
+
+  const choices = new Map(limits.choices?.map((choice) => [choice, labelFor(choice)]));
+  switch (type.name) {
+    case 'boolean':
+      // A checkbox has no way to say "unknown".
+      if (!settings.nullable) return form.checkbox(name);
+      return form
+        .select(name)
+        .options(
+          new Map([
+            [true, labelFor('yes')],
+            [false, labelFor('no')],
+          ]),
+        )
+        .empty();
+    case 'integer':
+      return form.number(name).integer();
+    case 'float':
+      return form.number(name);
+    case 'enum': {
+      const select = form.select(name).options(choices);
+      return settings.nullable || values[name] === null ? select.empty() : select;
+    }
+    case 'set':
+      return form.select(name).options(choices).multiple();
+    case 'csv':
+      return form.tags(name);
+    case 'text':
+      return form.textarea(name);
+    case 'file':
+      return limits.accept?.startsWith('image/') ? form.image(name) : form.file(name);
+    case 'date':
+    case 'datetime':
+    case 'json':
+      return form[type.name](name);
+    default:
+      // A one-line input would drop the line breaks as soon as the text was edited.
+      return /[\r\n]/.test(String(values[name])) ? form.textarea(name) : form[limits.format ?? 'text'](name);
+  }
+}
+
+function isRequired({ isLoaded, values }: RecordState, property: Property): boolean {
+  const { name, type, settings } = property;
+  if (settings.nullable || property.isList || type.name === 'boolean') return false;
+  // An empty string that is stored, or is the default, is a value like any other.
+  return !(isLoaded && values[name] === '') && property.defaultValue() !== '';
+}
+
+export function formFor(record: AnyRecord, names?: readonly string[]): Form {
+  const state = record[STATE];
+  const { schema } = state;
+  const properties =
+    names?.map((name) => schema.property(name)) ??
+    schema.properties.filter(({ name }) => !AUDIT_PROPERTIES.includes(name));
+
+  const form = new Form();
+  for (const property of properties) {
+    const control = addControl(form, state, property).label(property.label);
+    if (control.isHidden) continue;
+    control.required(isRequired(state, property));
+    if (!property.settings.reference) control.limitTo(property.limits);
+    if (property.settings.rules || property.limits.pattern) control.rule((value) => property.check(value));
+  }
+  return form.fill(record);
+}

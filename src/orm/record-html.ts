@@ -1,0 +1,89 @@
+// A record's values, as a page shows them.
+import { type TemplateResult, html } from 'lit/html.js';
+import type { Property } from '../schema/property.js';
+import type { Schema } from '../schema/schema.js';
+import { PairError, describeValue } from '../support/errors.js';
+import { type DateFormat, formatDate, formatDateTime, formatNumber } from '../support/format.js';
+import { Translator, labelFor } from '../support/translator.js';
+import type { AnyRecord } from './model-types.js';
+import { type RecordState, STATE } from './record-state.js';
+import { definitionOf } from './registry.js';
+
+function valueHtml(value: unknown): unknown {
+  if (value == null) return '';
+  if (typeof value === 'boolean') {
+    const label = Translator.do(value ? 'YES' : 'NO');
+    return html`<span class=${value ? 'pair-yes' : 'pair-no'} role="img" aria-label=${label}
+      >${value ? '✓' : '✗'}</span
+    >`;
+  }
+  if (value instanceof Date) return formatDateTime(value);
+  if (value instanceof File) return value.name;
+  if (Array.isArray(value)) return value.join(', ');
+  if (typeof value !== 'string') return value;
+  return value.split(/\r\n?|\n/).map((line, index) => (index === 0 ? line : html`<br />${line}`));
+}
+
+function propertyHtml({ type, limits, settings }: Property, value: unknown): unknown {
+  if (value === null) return '';
+  if (type.name === 'json') return html`<pre>${JSON.stringify(value, null, 2)}</pre>`;
+  if (type.name === 'date') return formatDate(value as string);
+  if (type.name === 'enum' || type.name === 'set') return [value as string].flat().map(labelFor).join(', ');
+  if (type.name !== 'float' || settings.reference) return valueHtml(value);
+
+  const { decimals } = limits;
+  const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
+  return formatNumber(value as number, decimals === undefined ? undefined : digits);
+}
+
+/** A property, an extra column, or a method written with or without `()`. */
+export function recordHtml(record: AnyRecord, name: string, params: readonly unknown[]): TemplateResult {
+  const { schema, values } = record[STATE];
+  const memberName = name.replace(/\(\)$/, '');
+  const property = memberName in record ? schema.find(memberName) : schema.property(memberName);
+  if (property) return html`${propertyHtml(property, values[memberName])}`;
+
+  const member: unknown = Reflect.get(record, memberName);
+  const value: unknown = typeof member === 'function' ? member.apply(record, params) : member;
+  if (value instanceof Promise) {
+    throw new PairError(
+      'INVALID_ARGUMENT',
+      `${schema.table}.${memberName}() is async. Await it in the view's render().`,
+    );
+  }
+  return html`${valueHtml(value)}`;
+}
+
+export function formatProperty(
+  state: RecordState,
+  name: string,
+  withTime: boolean,
+  format?: DateFormat,
+): string | null {
+  const { type } = state.schema.property(name);
+  if (type.name !== 'date' && type.name !== 'datetime') {
+    throw new PairError(
+      'INVALID_TYPE',
+      `${state.schema.table}.${name} is not a date, but ${describeValue(type.name)}.`,
+    );
+  }
+  const value = state.values[name] as Date | string | null;
+  return value && (withTime ? formatDateTime : formatDate)(value, format);
+}
+
+/** The property that names a record for users. */
+export function labelProperty(schema: Schema): Property | undefined {
+  const { label } = definitionOf(schema).options;
+  if (label) return schema.property(label);
+  const strings = schema.properties.filter(
+    ({ settings }) => settings.type?.name === 'string' && settings.limits.format !== 'password',
+  );
+  return strings.find(({ settings }) => !settings.primary) ?? strings[0];
+}
+
+export function recordLabel({ schema, values, key }: RecordState): string {
+  const name = labelProperty(schema)?.name;
+  const label = name && values[name];
+  if (label instanceof Date) return formatDateTime(label);
+  return String((label as string | null) ?? '') || `#${[key ?? ''].flat().join('/')}`;
+}

@@ -1,0 +1,67 @@
+// From a submitted form to a record's values.
+import { JsonControl } from '../forms/controls/json.js';
+import type { PageRequest, SubmittedValue } from '../forms/page-request.js';
+import type { Property } from '../schema/property.js';
+import { PairError } from '../support/errors.js';
+import { Translator } from '../support/translator.js';
+import { AUDIT_PROPERTIES } from './audit.js';
+import type { RecordState } from './record-state.js';
+
+function emptyValue({ settings, type, isList }: Property): unknown {
+  if (settings.nullable || settings.reference) return null;
+  if (type.name === 'boolean') return false;
+  if (isList) return [];
+  return type.name === 'string' || type.name === 'text' ? '' : null;
+}
+
+/** The property's value for what was submitted, or undefined if that makes no sense for it. */
+function toValue(property: Property, { value, control }: SubmittedValue): unknown {
+  let given = value;
+  if (!control) {
+    // Plain inputs give a list of texts. Of several for one name the last counts, as in PHP.
+    const entries = (value as unknown[]).filter((entry) => entry !== '');
+    const isSplit = property.type.name === 'set' || (property.isList && entries.length > 1);
+    given = entries.length === 0 ? null : isSplit ? entries : entries.at(-1);
+  }
+  if (given === null) return emptyValue(property);
+
+  if (property.type.name === 'json' && typeof given === 'string' && !(control instanceof JsonControl)) {
+    try {
+      return JSON.parse(given) as unknown;
+    } catch {
+      return undefined;
+    }
+  }
+  return property.type.parse(given);
+}
+
+export function populateByRequest(state: RecordState, request: PageRequest, names: readonly string[]): void {
+  const { schema } = state;
+  if (typeof request?.valueFor !== 'function') {
+    throw new PairError('INVALID_ARGUMENT', 'Pass the request: populateByRequest(this.request).');
+  }
+  const isListed = names.length > 0;
+
+  for (const property of isListed ? names.map((name) => schema.property(name)) : schema.properties) {
+    const { name, settings } = property;
+    const isFixedKey = settings.autoIncrement || (settings.primary && state.isLoaded);
+    if (isFixedKey || (!isListed && AUDIT_PROPERTIES.includes(name))) continue;
+
+    const submitted = request.valueFor(name, isListed);
+    if (!submitted) continue;
+    // An untouched control shows what this record held then. Writing that back would undo another tab's edit.
+    const { isUntouched, origin, problem } = submitted;
+    if (isUntouched && (state.isLoaded ? origin === state.identity : submitted.value === null)) continue;
+
+    const value = problem ? undefined : toValue(property, submitted);
+    if (value === undefined) {
+      state.unreadable.set(name, problem ?? Translator.do('INVALID_VALUE'));
+      continue;
+    }
+    // Not through the setter: a choice that is not declared is the user's mistake, for validation to report.
+    state.values[name] = value;
+    state.assigned.add(name);
+    state.unreadable.delete(name);
+    if (settings.primary) state.mustInsert = true;
+  }
+}

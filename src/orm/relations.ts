@@ -1,0 +1,243 @@
+// Finding a model's relations, and loading them with one read each.
+import type { Condition } from '../query/query-data.js';
+import type { Key } from '../schema/declarations.js';
+import { identify } from '../schema/keys.js';
+import type { Property } from '../schema/property.js';
+import type { Schema } from '../schema/schema.js';
+import { Collection } from '../support/collection.js';
+import { PairError, describeValue } from '../support/errors.js';
+import { camelCase, capitalize } from '../support/names.js';
+import { groupBy } from '../support/objects.js';
+import { hydrate, readRows } from './loading.js';
+import type { AnyRecord, ModelClass } from './model-types.js';
+import { recordCache } from './record-cache.js';
+import { STATE } from './record-state.js';
+import { definitionOf, neighboursOf, registryVersion } from './registry.js';
+import { withStore } from './store-access.js';
+
+export interface Relation {
+  name: string;
+  kind: 'parent' | 'children';
+  /** The model on the other side. */
+  schema: Schema;
+  /** The child's property that holds the parent's key. */
+  reference: Property;
+}
+
+const discovered = new WeakMap<Schema, { version: number; children: Relation[] }>();
+
+function refersTo(child: Schema, reference: Property, parent: Schema): boolean {
+  const { target } = reference.settings.reference!;
+  if (typeof target === 'string') return target === parent.table;
+  try {
+    return child.parentOf(reference) === parent;
+  } catch {
+    // The class that it names is not initialised yet, so it is not this one.
+    return false;
+  }
+}
+
+/** The references that point at a model. Finding them also gives its records their `getOrders()`. */
+export function childRelations(schema: Schema): Relation[] {
+  const known = discovered.get(schema);
+  if (known?.version === registryVersion) return known.children;
+
+  const children = neighboursOf(schema).flatMap((child) => {
+    const references = child.references.filter((reference) => refersTo(child, reference, schema));
+    return references.map((reference): Relation => {
+      const suffix = references.length > 1 ? `By${capitalize(reference.shortName)}` : '';
+      const name = reference.settings.reference!.inverse ?? camelCase(child.table) + suffix;
+      return { name, kind: 'children', schema: child, reference };
+    });
+  });
+  discovered.set(schema, { version: registryVersion, children });
+  for (const { name } of children) addGetter(definitionOf(schema).base, name);
+  return children;
+}
+
+export function parentRelation(schema: Schema, reference: Property): Relation {
+  return { name: reference.shortName, kind: 'parent', schema: schema.parentOf(reference), reference };
+}
+
+export function relationNamed(schema: Schema, name: string): Relation {
+  const reference = schema.references.find(({ shortName }) => shortName === name);
+  const children = childRelations(schema);
+  const relation = reference
+    ? parentRelation(schema, reference)
+    : children.find((child) => child.name === name);
+  if (relation) return relation;
+
+  const names = [
+    ...schema.references.map(({ shortName }) => shortName),
+    ...children.map((child) => child.name),
+  ];
+  throw new PairError(
+    'RELATION_NOT_FOUND',
+    `${schema.table} has no relation ${describeValue(name)}. It has: ${names.join(', ') || 'none'}.`,
+  );
+}
+
+/** Adds `getCustomer()` for the relation `customer`, unless the name is taken. */
+export function addGetter(model: ModelClass, name: string): void {
+  const prototype = (model as unknown as { prototype: object }).prototype;
+  const method = `get${capitalize(name)}`;
+  if (method in prototype) return;
+  Object.defineProperty(prototype, method, {
+    writable: true,
+    configurable: true,
+    value(this: AnyRecord) {
+      return getRelated(this, relationNamed(model.schema, name));
+    },
+  });
+}
+
+export function modelOf({ kind, schema, reference }: Relation): ModelClass {
+  const { target } = reference.settings.reference!;
+  return kind === 'parent' && typeof target === 'function'
+    ? (target() as ModelClass)
+    : definitionOf(schema).model;
+}
+
+/** The value through which a record reaches the other side. */
+function linkOf(record: AnyRecord, { kind, reference }: Relation): Key | null {
+  return kind === 'parent' ? (record[STATE].values[reference.name] as Key | null) : record[STATE].key;
+}
+
+/** What was loaded earlier, unless the reference has since changed. Undefined if there is nothing. */
+export function peekRelated(record: AnyRecord, relation: Relation): unknown {
+  const loaded = record[STATE].relations.get(relation.name);
+  return loaded?.key === identify(linkOf(record, relation)) ? loaded.related : undefined;
+}
+
+async function readParents(
+  relation: Relation,
+  keys: Key[],
+  from: AnyRecord,
+  model = modelOf(relation),
+): Promise<AnyRecord[]> {
+  const { transaction } = from[STATE];
+  const isShared = relation.reference.settings.reference!.shared && !transaction;
+  const cachedAt = (key: Key): unknown => (isShared ? recordCache.get(model.schema, key) : undefined);
+  const cached = keys.map(cachedAt).filter((record) => record instanceof model);
+  const missing = keys.filter((key) => !(cachedAt(key) instanceof model));
+
+  const rows = missing.length > 0 ? await readRows(model.schema, missing, transaction) : [];
+  const parents = await hydrate(
+    model,
+    rows.filter((row) => row !== null),
+    transaction,
+  );
+  if (isShared) for (const parent of parents) recordCache.set(model.schema, parent[STATE].key, parent);
+  return [...cached, ...parents];
+}
+
+async function readChildren(
+  relation: Relation,
+  keys: Key[],
+  from: AnyRecord,
+  model = modelOf(relation),
+): Promise<AnyRecord[]> {
+  const { schema, reference } = relation;
+  const { transaction } = from[STATE];
+  const where: Condition[] = [{ op: 'in', property: reference.name, values: keys }];
+  const { rows } = await withStore(schema, transaction, `select by ${reference.name}`, (store) =>
+    store.select(schema, { where }),
+  );
+  return hydrate(model, rows, transaction);
+}
+
+/** Reads a relation for all of the records at once, and gives each record's share. */
+async function readRelation(
+  records: readonly AnyRecord[],
+  relation: Relation,
+  model?: ModelClass,
+): Promise<unknown[]> {
+  const links = records.map((record) => linkOf(record, relation));
+  const keys = [...new Set(links)].filter((key) => key !== null);
+  const isParent = relation.kind === 'parent';
+  const found =
+    keys.length === 0
+      ? []
+      : await (isParent ? readParents : readChildren)(relation, keys, records[0]!, model);
+
+  const byLink = groupBy(found, ({ [STATE]: state }) =>
+    isParent ? state.key : state.values[relation.reference.name],
+  );
+  return links.map((link) => (isParent ? (byLink.get(link)?.[0] ?? null) : new Collection(byLink.get(link))));
+}
+
+async function readAndKeep(
+  records: readonly AnyRecord[],
+  relation: Relation,
+  model?: ModelClass,
+): Promise<unknown[]> {
+  const keys = records.map((record) => identify(linkOf(record, relation)));
+  const shares = await readRelation(records, relation, model);
+  for (const [index, record] of records.entries()) {
+    record[STATE].relations.set(relation.name, { key: keys[index]!, related: shares[index] });
+  }
+  return shares;
+}
+
+/** A parent is kept once read. Children come and go, so they are read each time unless loaded eagerly. */
+export async function getRelated(
+  record: AnyRecord,
+  relation: Relation,
+  model?: ModelClass,
+): Promise<unknown> {
+  const loaded = peekRelated(record, relation);
+  const isOtherClass = model && relation.kind === 'parent' && !(loaded instanceof model);
+  if (loaded !== undefined && !isOtherClass) return loaded;
+  return (await (relation.kind === 'parent' ? readAndKeep : readRelation)([record], relation, model))[0];
+}
+
+/** The first relation of each path, with the paths that go on from it. */
+function branchesOf(schema: Schema, paths: readonly string[]): [Relation, string[]][] {
+  return [
+    ...groupBy(
+      paths.map((path) => path.split('.')),
+      ([name]) => name!,
+    ),
+  ].map(([name, group]) => [
+    relationNamed(schema, name),
+    group.map((steps) => steps.slice(1).join('.')).filter(Boolean),
+  ]);
+}
+
+/** The models that the paths go through. An unknown relation throws. */
+export function schemasAlong(schema: Schema, paths: readonly string[]): Schema[] {
+  return branchesOf(schema, paths).flatMap(([relation, rest]) => [
+    relation.schema,
+    ...schemasAlong(relation.schema, rest),
+  ]);
+}
+
+/** Loads the paths for all of the records, and gives every record that was read on the way. */
+export async function loadEagerly(
+  schema: Schema,
+  records: readonly AnyRecord[],
+  paths: readonly string[],
+): Promise<AnyRecord[]> {
+  const branches = branchesOf(schema, paths).map(async ([relation, rest]) => {
+    const shares = await readAndKeep(records, relation);
+    const related = shares.flatMap((share) =>
+      share instanceof Collection ? share.toArray() : (share ?? []),
+    ) as AnyRecord[];
+    const distinct = [...new Set(related)];
+    return [...distinct, ...(await loadEagerly(relation.schema, distinct, rest))];
+  });
+  return (await Promise.all(branches)).flat();
+}
+
+/** The children by every reference, or by those of one model. */
+export async function getRelateds(record: AnyRecord, model?: ModelClass): Promise<Collection<AnyRecord>> {
+  const { schema } = record[STATE];
+  const relations = childRelations(schema).filter((relation) => !model || relation.schema === model.schema);
+  if (model && relations.length === 0) {
+    throw new PairError('RELATION_NOT_FOUND', `${model.schema?.table} has no reference to ${schema.table}.`);
+  }
+  const groups = await Promise.all(relations.map((relation) => getRelated(record, relation, model)));
+  // A child that refers to this record twice is still one child.
+  const children = groups.flatMap((group) => (group as Collection<AnyRecord>).toArray());
+  return new Collection(new Map(children.map((child) => [child[STATE].identity, child])).values());
+}

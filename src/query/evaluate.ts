@@ -1,0 +1,84 @@
+// Answers a query from rows in memory.
+import type { Row } from '../schema/declarations.js';
+import { compareKeys, identify } from '../schema/keys.js';
+import type { Schema } from '../schema/schema.js';
+import { compareRanks } from '../support/collation.js';
+import { groupBy } from '../support/objects.js';
+import { compileCondition, orderable } from './conditions.js';
+import type { Aggregate, Condition, GroupTotal, QueryData, Sort } from './query-data.js';
+import type { Selection } from './store.js';
+
+export function filterRows(schema: Schema, rows: readonly Row[], where: Condition[] = []): Row[] {
+  return rows.filter(compileCondition(schema, { op: 'and', conditions: where }));
+}
+
+function sortRows(schema: Schema, rows: readonly Row[], sort: readonly Sort[] = []): Row[] {
+  const properties = sort.map(({ property }) => orderable(schema, property));
+  const signs = sort.map(({ direction }) => (direction === 'desc' ? -1 : 1));
+  const ranked = rows.map((row) => ({
+    row,
+    key: schema.keyOf(row),
+    ranks: properties.map((property) => property.rank(row[property.name])),
+  }));
+
+  ranked.sort((a, b) => {
+    for (let index = 0; index < signs.length; index++) {
+      const order = compareRanks(a.ranks[index]!, b.ranks[index]!);
+      if (order !== 0) return order * signs[index]!;
+    }
+    return compareKeys(a.key, b.key);
+  });
+  return ranked.map(({ row }) => row);
+}
+
+export function selectRows(schema: Schema, rows: readonly Row[], query: QueryData): Selection {
+  const { where, sort, offset = 0, limit = Infinity } = query;
+  const matches = filterRows(schema, rows, where);
+  return {
+    rows: limit === 0 ? [] : sortRows(schema, matches, sort).slice(offset, offset + limit),
+    total: matches.length,
+  };
+}
+
+/** Neumaier's summation, so that a total of many prices does not drift. */
+function sum(numbers: readonly number[]): number {
+  let total = 0;
+  let lost = 0;
+  for (const number of numbers) {
+    const next = total + number;
+    lost += Math.abs(total) >= Math.abs(number) ? total - next + number : number - next + total;
+    total = next;
+  }
+  return total + lost;
+}
+
+function totalOf(schema: Schema, rows: Row[], { fn, property }: Aggregate): unknown {
+  if (fn === 'count') return rows.length;
+
+  const { name } = orderable(schema, property!);
+  const filled = rows.filter((row) => row[name] != null);
+  if (fn === 'min' || fn === 'max') {
+    return (
+      sortRows(schema, filled, [{ property: name, direction: fn === 'min' ? 'asc' : 'desc' }])[0]?.[name] ??
+      null
+    );
+  }
+  const total = sum(filled.map((row) => Number(row[name])));
+  if (fn === 'sum') return total;
+  return filled.length > 0 ? total / filled.length : null;
+}
+
+export function aggregateRows(
+  schema: Schema,
+  rows: readonly Row[],
+  where: Condition[],
+  aggregate: Aggregate,
+): GroupTotal[] {
+  const matches = filterRows(schema, rows, where);
+  const name = aggregate.groupBy;
+  if (name === undefined) return [[null, totalOf(schema, matches, aggregate)]];
+
+  const sorted = sortRows(schema, matches, [{ property: name, direction: 'asc' }]);
+  const groups = groupBy(sorted, (row) => identify(row[name] ?? null));
+  return [...groups.values()].map((group) => [group[0]![name] ?? null, totalOf(schema, group, aggregate)]);
+}

@@ -1,0 +1,44 @@
+// A query as plain data: it survives JSON. Names are property names, and instants are ISO 8601 strings.
+
+export type Comparison = '=' | '!=' | '<' | '<=' | '>' | '>=';
+
+/** A part of a day or an instant. Those of an instant are taken in the local time zone. */
+export type DatePart = 'date' | 'year' | 'month' | 'day' | 'time';
+
+export type Condition =
+  | { op: 'and' | 'or'; conditions: Condition[] }
+  | { op: Comparison; property: string; value: unknown; part?: DatePart }
+  | { op: 'in' | 'notIn'; property: string; values: unknown[] }
+  | { op: 'null' | 'notNull'; property: string }
+  /** SQL's LIKE, with `%`, `_` and a backslash to escape them. It ignores case and accents. */
+  | { op: 'like' | 'notLike'; property: string; value: string }
+  /** A list holds this item. */
+  | { op: 'contains'; property: string; value: string }
+  /** One of the properties holds this text, whatever its case and accents. */
+  | { op: 'search'; properties: string[]; value: string };
+
+export type Direction = 'asc' | 'desc';
+
+export interface Sort {
+  property: string;
+  direction: Direction;
+}
+
+export interface QueryData {
+  /** All of these must hold. */
+  where?: Condition[];
+  /** Ties, and a query with no sort, go by ascending key. */
+  sort?: Sort[];
+  offset?: number;
+  limit?: number;
+}
+
+export interface Aggregate {
+  fn: 'count' | 'sum' | 'avg' | 'min' | 'max';
+  /** What to total. `count` needs none. */
+  property?: string;
+  groupBy?: string;
+}
+
+/** A group's value and its total. Without `groupBy` there is one, whose group is null. */
+export type GroupTotal = [group: unknown, total: unknown];

@@ -1,0 +1,58 @@
+import type { StoredModel } from '../schema/catalog.js';
+import type { Key, Row } from '../schema/declarations.js';
+import type { Schema } from '../schema/schema.js';
+import type { Aggregate, Condition, GroupTotal, QueryData } from './query-data.js';
+
+export type Write =
+  | { type: 'insert'; schema: Schema; values: Row }
+  /** Sets only the given values. It fails if the row is gone. */
+  | { type: 'update'; schema: Schema; key: Key; values: Row }
+  /** Also does what the references to this row ask for. Deleting a row that is gone succeeds. */
+  | { type: 'delete'; schema: Schema; key: Key }
+  /** Changes nothing, and fails unless the row is still as it was read. */
+  | { type: 'expect'; schema: Schema; key: Key; row: Row | null };
+
+export interface Selection {
+  rows: Row[];
+  /** How many rows match, whatever the limit and the offset. */
+  total: number;
+}
+
+/** One committed transaction. */
+export interface StoreChange {
+  tables: readonly string[];
+}
+
+/**
+ * Where records live. Rows that go in and come out are copies.
+ * A store that cannot answer exactly throws: it never approximates.
+ */
+export interface Store {
+  readonly models?: readonly StoredModel[];
+
+  /** The row for each key, in the same order; null where there is none. */
+  get(schema: Schema, keys: readonly Key[]): Promise<(Row | null)[]>;
+
+  select(schema: Schema, query: QueryData): Promise<Selection>;
+
+  /** Totals in the order of their groups. */
+  aggregate(schema: Schema, where: Condition[], aggregate: Aggregate): Promise<GroupTotal[]>;
+
+  /**
+   * Applies all of the writes or none, and resolves once they are committed.
+   * Gives, for each, the row as stored; null for a delete or an expectation.
+   */
+  write(writes: readonly Write[]): Promise<(Row | null)[]>;
+
+  /** Calls the listener after each transaction, in this tab or another. Returns the way to stop. */
+  subscribe(listener: (change: StoreChange) => void): () => void;
+
+  /**
+   * Sets aside `count` consecutive auto-increment keys greater than `above`, and gives the first.
+   * A store without this method cannot run transactions.
+   */
+  reserveKeys?(schema: Schema, count: number, above: number): Promise<number>;
+
+  /** Rows from a path of a backend, for `getObjectsByQuery()`. */
+  fetchRows?(schema: Schema, path: string, params: Readonly<Record<string, string | number>>): Promise<Row[]>;
+}

@@ -1,0 +1,104 @@
+import type { Addressing } from './addressing.js';
+import { writeHistory } from './navigo.js';
+
+/** What is kept with each history entry, so that Back, Forward and a reload show it as it was left. */
+export interface HistoryEntry {
+  /** The entry's place in the tab's history, counted from the application's first. */
+  position: number;
+  page?: number;
+  scroll?: [x: number, y: number];
+}
+
+const storedEntry = (): HistoryEntry | undefined => (history.state as { pair?: HistoryEntry } | null)?.pair;
+const withoutFragment = (url: string): string => url.replace(/#.*/, '');
+
+/** The tab's history, in the application's own URLs. */
+export class BrowserHistory {
+  readonly #addressing: Addressing;
+  /** Back and Forward give no chance to write to the entry that they leave, so its scroll is kept here. */
+  readonly #scrolls = new Map<number, HistoryEntry['scroll']>();
+  /** The entry in the address bar. */
+  #entry: HistoryEntry = storedEntry() ?? { position: 0 };
+  /** The entry whose page is on screen. It lags behind while Back or Forward is loading. */
+  #shown: { url: string; page: number; position: number } | undefined;
+
+  constructor(addressing: Addressing, onTraverse: () => void, signal: AbortSignal) {
+    this.#addressing = addressing;
+
+    const restoration = history.scrollRestoration;
+    history.scrollRestoration = 'manual';
+    signal.addEventListener('abort', () => (history.scrollRestoration = restoration));
+
+    addEventListener('pagehide', () => this.#storeScroll(), { signal });
+    addEventListener('popstate', () => this.#traverse(onTraverse), { signal });
+  }
+
+  get url(): string {
+    return this.#addressing.fromAddress(new URL(location.href)) ?? '';
+  }
+
+  get entry(): HistoryEntry {
+    return { ...this.#entry, scroll: this.#scrolls.get(this.#entry.position) ?? this.#entry.scroll };
+  }
+
+  /** Whether the address bar has moved away from the page on screen. */
+  get isAhead(): boolean {
+    return this.#shown !== undefined && this.#shown.position !== this.#entry.position;
+  }
+
+  /** Records the page that is about to be shown. */
+  write(url: string, page: number, method: 'push' | 'replace'): void {
+    const address = new URL(this.#addressing.href(url), location.href);
+    const isSameAddress = url === this.url || address.href === location.href;
+    const isNewEntry = method === 'push' && !isSameAddress;
+    if (isNewEntry) this.#storeScroll();
+
+    this.#entry = { position: this.#entry.position + (isNewEntry ? 1 : 0), page };
+    this.#scrolls.delete(this.#entry.position);
+    this.#shown = { url: withoutFragment(url), page, position: this.#entry.position };
+
+    if (isSameAddress) return this.#storeEntry();
+    const isHash = this.#addressing.mode === 'hash';
+    writeHistory(isNewEntry ? 'pushState' : 'replaceState', address, { pair: this.#entry }, isHash);
+  }
+
+  /** Undoes a Back or Forward that led to no new page. */
+  returnToShown(): void {
+    if (this.isAhead) history.go(this.#shown!.position - this.#entry.position);
+  }
+
+  #traverse(onTraverse: () => void): void {
+    if (!this.isAhead) this.#scrolls.set(this.#entry.position, [scrollX, scrollY]);
+
+    // An entry without state is new: an anchor was followed, or the hash was edited.
+    const stored = storedEntry();
+    this.#entry = stored ?? { position: this.#entry.position + 1 };
+    if (!stored) {
+      this.#scrolls.delete(this.#entry.position);
+      this.#storeEntry();
+    }
+
+    const url = this.#addressing.fromAddress(new URL(location.href));
+    const shown = this.#shown;
+    const isSamePage =
+      url === null || (withoutFragment(url) === shown?.url && (stored?.page ?? shown.page) === shown.page);
+    if (shown && isSamePage) {
+      // Only the anchor differs.
+      shown.position = this.#entry.position;
+      const { scroll } = this.entry;
+      if (scroll) scrollTo(...scroll);
+    }
+    onTraverse();
+  }
+
+  #storeScroll(): void {
+    if (this.isAhead) return;
+    this.#entry.scroll = [scrollX, scrollY];
+    this.#scrolls.delete(this.#entry.position);
+    this.#storeEntry();
+  }
+
+  #storeEntry(): void {
+    history.replaceState({ ...history.state, pair: this.#entry }, '');
+  }
+}

@@ -1,0 +1,120 @@
+import { PairError, messageOf } from '../support/errors.js';
+import { TOKEN, decodeText, encodeText, protectParam, unprotectParam } from './escaping.js';
+import { matchPath } from './navigo.js';
+import type { QueryParams } from './query-string.js';
+
+export interface RouteDefinition {
+  /** Such as `/blog/:slug` or `/invoice/:id([0-9]+)`. */
+  path: string;
+  action: string;
+  /** Renders the page without the template. */
+  raw?: boolean;
+}
+
+type Part = string | { name: string; pattern: string };
+
+/** Where the bracket that opens `text` closes. */
+function closingBracket(text: string): number {
+  let depth = 0;
+  for (const { 0: piece, index } of text.matchAll(/\\.|\[(?:\\.|[^\]\\])*\]|[()]/g)) {
+    if (piece === '(') depth++;
+    if (piece === ')' && --depth === 0) return index;
+  }
+  throw new SyntaxError('A bracket is not closed');
+}
+
+function splitParts(path: string): Part[] {
+  const placeholder = /:([A-Za-z_]\w*)/.exec(path);
+  if (!placeholder) return [path];
+
+  const rest = path.slice(placeholder.index + placeholder[0].length);
+  const end = rest.startsWith('(') ? closingBracket(rest) : -1;
+  return [
+    path.slice(0, placeholder.index),
+    { name: placeholder[1]!, pattern: end < 0 ? '[^/]+' : rest.slice(1, end) },
+    ...splitParts(rest.slice(end + 1)),
+  ];
+}
+
+/** Patterns see decoded text, except for the characters that would change the path's structure. */
+function escapeStructure(segment: string): string {
+  return segment.replace(/[%/?#]/g, encodeURIComponent);
+}
+
+function patternOf(part: Part): string {
+  return typeof part === 'string'
+    ? part.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')
+    : `(?<${part.name}>${part.pattern})`;
+}
+
+/** A path with placeholders that stands for a module and an action. */
+export class CustomRoute {
+  readonly path: string;
+  readonly module: string;
+  readonly action: string;
+  readonly raw: boolean;
+  readonly #parts: Part[];
+  readonly #pattern: RegExp;
+  readonly #endsWithSlash: boolean;
+
+  constructor({ path, action, raw = false }: RouteDefinition, module: string) {
+    const trimmed = path.replace(/^\/+|\/+$/g, '');
+    this.path = path;
+    this.module = module;
+    this.action = action;
+    this.raw = raw;
+    this.#endsWithSlash = trimmed !== '' && path.endsWith('/');
+    try {
+      this.#parts = splitParts(trimmed);
+      this.#pattern = new RegExp(`^${this.#parts.map(patternOf).join('')}$`);
+    } catch (cause) {
+      throw new PairError('INVALID_ROUTE', `The route "${path}" is not valid: ${messageOf(cause)}.`, {
+        cause,
+      });
+    }
+  }
+
+  /**
+   * The placeholders' values, and the tokens after the route's own path.
+   * The longest match wins, so that a slug may read `page-2`.
+   */
+  match(segments: string[], endsWithSlash: boolean): { values: QueryParams; tokens: string[] } | null {
+    for (let length = segments.length; length >= 0; length--) {
+      const tokens = segments.slice(length);
+      if (tokens.length > 0 && !TOKEN.test(tokens[0]!)) break;
+      if (tokens.length === 0 && endsWithSlash !== this.#endsWithSlash) continue;
+
+      const groups = matchPath(this.#pattern, segments.slice(0, length).map(escapeStructure).join('/'));
+      if (!groups) continue;
+      const values = Object.entries(groups).map(
+        ([name, text]) => [name, unprotectParam(decodeText(text))] as const,
+      );
+      return { values: new Map(values), tokens };
+    }
+    return null;
+  }
+
+  /** This route's path for those parameters and the ones left over, or null if they do not fit it. */
+  build(params: QueryParams, tokens: string[]): { path: string; rest: QueryParams } | null {
+    const rest = new Map(params);
+    let path = '';
+    for (const part of this.#parts) {
+      if (typeof part === 'string') {
+        path += part.split('/').map(encodeText).join('/');
+        continue;
+      }
+      const value = params.get(part.name);
+      if (value === undefined) return null;
+      path += encodeText(protectParam(value));
+      rest.delete(part.name);
+    }
+
+    const segments = [...path.split('/').filter(Boolean), ...tokens];
+    const endsWithSlash = this.#endsWithSlash && tokens.length === 0;
+    const parsed = this.match(segments.map(decodeText), endsWithSlash);
+    const readsBack = parsed && [...parsed.values].every(([name, value]) => params.get(name) === value);
+    // At the root, a token would be read as a module.
+    if (!readsBack || path === '') return null;
+    return { path: segments.join('/') + (endsWithSlash ? '/' : ''), rest };
+  }
+}

@@ -1,0 +1,85 @@
+// Turns clicks on links and form submissions, inside the application's element, into navigations.
+import type { Addressing } from './addressing.js';
+
+export interface LinkHandlers {
+  follow(url: string): void;
+  post(url: string, form: HTMLFormElement, submitter: HTMLElement | null): void;
+}
+
+/** Pair writes links relative to the application's base, such as `orders/edit/4`. */
+const isApplicationUrl = (text: string): boolean => /^(?![a-z][a-z\d+.-]*:)[^/\\#?.\s]/i.test(text);
+
+const opensElsewhere = (target: string | null): boolean => Boolean(target) && target !== '_self';
+
+function linkAt(event: Event): HTMLAnchorElement | undefined {
+  const link = event.composedPath().find((node) => node instanceof HTMLAnchorElement);
+  const isOurs =
+    link?.hasAttribute('href') && !link.hasAttribute('download') && !link.relList.contains('external');
+  return isOurs ? link : undefined;
+}
+
+/** Gives a Pair-style link its real address before it is used, so that a new tab or a copy of it works too. */
+function completeLink(event: Event, addressing: Addressing): HTMLAnchorElement | undefined {
+  const link = linkAt(event);
+  const href = link?.getAttribute('href') ?? '';
+  if (isApplicationUrl(href)) link!.href = addressing.href(href);
+  return link;
+}
+
+function onClick(event: MouseEvent, addressing: Addressing, handlers: LinkHandlers): void {
+  const link = completeLink(event, addressing);
+  const isModified = event.button !== 0 || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
+  if (!link || event.defaultPrevented || isModified || opensElsewhere(link.target)) return;
+
+  const href = link.getAttribute('href')!;
+  if (/^#(?!\/)/.test(href)) {
+    if (addressing.mode === 'history') return;
+    // Following the anchor would overwrite the route.
+    event.preventDefault();
+    document.getElementById(href.slice(1))?.scrollIntoView();
+    return;
+  }
+
+  const url = URL.canParse(link.href) ? addressing.fromAddress(new URL(link.href)) : null;
+  if (url === null) return;
+  event.preventDefault();
+  handlers.follow(url);
+}
+
+function onSubmit(event: SubmitEvent, addressing: Addressing, handlers: LinkHandlers): void {
+  const form = event.target as HTMLFormElement;
+  const { submitter } = event;
+  // Attributes, because a control named `action` or `method` hides the form's property.
+  const setting = (name: string): string =>
+    submitter?.getAttribute(`form${name}`) ?? form.getAttribute(name) ?? '';
+  const method = setting('method').toLowerCase();
+  if (event.defaultPrevented || method === 'dialog' || opensElsewhere(setting('target'))) return;
+
+  const action = setting('action');
+  const url = isApplicationUrl(action)
+    ? action
+    : addressing.fromAddress(new URL(action || location.href, location.href));
+  if (url === null) return;
+  event.preventDefault();
+  if (method === 'post') return handlers.post(url, form, submitter);
+
+  const entries = [...new FormData(form, submitter)];
+  const query = new URLSearchParams(
+    entries.map(([name, value]) => [name, value instanceof File ? value.name : value]),
+  );
+  // Other filters make another list, in which the page number means nothing.
+  const path = url.replace(/[?#].*/, '').replace(/\/page-\d+$/, '');
+  handlers.follow(query.size > 0 ? `${path}?${query.toString()}` : path);
+}
+
+export function interceptLinks(
+  root: HTMLElement,
+  addressing: Addressing,
+  handlers: LinkHandlers,
+  signal: AbortSignal,
+): void {
+  root.addEventListener('pointerover', (event) => completeLink(event, addressing), { signal });
+  root.addEventListener('focusin', (event) => completeLink(event, addressing), { signal });
+  root.addEventListener('click', (event) => onClick(event, addressing, handlers), { signal });
+  root.addEventListener('submit', (event) => onSubmit(event, addressing, handlers), { signal });
+}

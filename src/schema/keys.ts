@@ -1,0 +1,17 @@
+import { compareRanks } from '../support/collation.js';
+import type { Key } from './declarations.js';
+
+/** A string that is equal for equal keys, or equal values of any indexable type. */
+export function identify(value: unknown): string {
+  return JSON.stringify(value);
+}
+
+/** Ascending, exactly as IndexedDB orders keys. */
+export function compareKeys(a: Key, b: Key): number {
+  if (typeof a !== 'object' || typeof b !== 'object') return compareRanks(a as string, b as string);
+  for (const [index, part] of a.entries()) {
+    const order = compareRanks(part, b[index]!);
+    if (order !== 0) return order;
+  }
+  return 0;
+}

@@ -1,0 +1,35 @@
+import { isPlainObject } from '../../support/objects.js';
+import { checkFile } from '../checks.js';
+import type { FieldType } from '../field-type.js';
+
+export type Json = string | number | boolean | null | Json[] | { [name: string]: Json };
+
+/** Also what stops a value that contains itself. */
+const MAX_JSON_DEPTH = 64;
+
+function isJson(value: unknown, depth: number): boolean {
+  if (typeof value === 'number') return Number.isFinite(value);
+  if (value === null || typeof value === 'string' || typeof value === 'boolean') return true;
+  const items = Array.isArray(value) ? Array.from(value) : isPlainObject(value) && Object.values(value);
+  return items && depth < MAX_JSON_DEPTH && items.every((item) => isJson(item, depth + 1));
+}
+
+const toJson = (value: unknown): Json | undefined => (isJson(value, 0) ? (value as Json) : undefined);
+
+export const jsonType: FieldType<Json> = {
+  name: 'json',
+  expected: () => `plain JSON data, at most ${MAX_JSON_DEPTH} levels deep`,
+  cast: toJson,
+  parse: toJson,
+};
+
+const toFile = (value: unknown): File | undefined => (value instanceof File ? value : undefined);
+
+export const fileType: FieldType<File> = {
+  name: 'file',
+  expected: () => 'a File',
+  cast: toFile,
+  parse: toFile,
+  check: checkFile,
+  serialize: ({ name, type, size }) => ({ name, type, size }),
+};

@@ -1,0 +1,28 @@
+import { fold } from '../../support/collation.js';
+import { Translator } from '../../support/translator.js';
+import { checkFormat, checkLength } from '../checks.js';
+import type { FieldType } from '../field-type.js';
+
+export const stringType: FieldType<string> = {
+  name: 'string',
+  expected: () => 'a string',
+  cast: (value) => (typeof value === 'string' ? value : undefined),
+  parse: (value) => (typeof value === 'string' || typeof value === 'number' ? String(value) : undefined),
+  rank: fold,
+  check(value, limits) {
+    // Code points, which is what a database counts.
+    const problem = checkLength(Array.from(value).length, limits);
+    if (problem || value === '') return problem;
+    if (limits.pattern && value.search(limits.pattern) < 0) return Translator.do('INVALID_FORMAT');
+    return checkFormat(value, limits.format);
+  },
+};
+
+export const textType: FieldType<string> = { ...stringType, name: 'text' };
+
+export const uuidType: FieldType<string> = {
+  ...stringType,
+  name: 'uuid',
+  check: (value) =>
+    /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(value) ? undefined : Translator.do('INVALID_FORMAT'),
+};

@@ -1,0 +1,7 @@
+// Every export in one module, for pages with no build step.
+import { defineElements } from './index.js';
+import './style/index.css';
+
+export * from './index.js';
+
+defineElements();

@@ -1,0 +1,126 @@
+// The backup file. docs/storage.md describes its format.
+import type { Catalog } from '../schema/catalog.js';
+import type { Row } from '../schema/declarations.js';
+import { identify } from '../schema/keys.js';
+import type { Schema } from '../schema/schema.js';
+import { decodeUnicode } from '../support/decode-file.js';
+import { PairError, describeValue, messageOf } from '../support/errors.js';
+import { isPlainObject } from '../support/objects.js';
+import { Translator } from '../support/translator.js';
+import { migrate } from './migrate.js';
+import type { Migration } from './migration.js';
+import { type Snapshot, type TableSnapshot, keyIn } from './snapshot.js';
+import { fromTaggedJson, toTaggedJson } from './tagged-json.js';
+
+const FORMAT = 'pair-spa-backup';
+const VERSION = 1;
+/** The file is handled as one string, and V8 holds none above 512 MiB. */
+const MAX_BYTES = 500_000_000;
+
+/** 32-bit FNV-1a over the compact JSON with sorted names, so that reformatting the file does not change it. */
+function checksumOf(content: unknown): string {
+  const text = JSON.stringify(content, (_, value: unknown) =>
+    isPlainObject(value)
+      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : value,
+  );
+  let hash = 0x811c9dc5;
+  for (let index = 0; index < text.length; index++)
+    hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
+  return (hash >>> 0).toString(16).padStart(8, '0');
+}
+
+export async function writeBackup({ migrations, tables }: Snapshot): Promise<Blob> {
+  const content = { migrations, tables: await toTaggedJson(Object.fromEntries(tables)) };
+  const header = { format: FORMAT, version: VERSION, createdAt: new Date(), checksum: checksumOf(content) };
+  const file = new Blob([JSON.stringify({ ...header, ...content })], { type: 'application/json' });
+  if (file.size <= MAX_BYTES) return file;
+  throw new PairError(
+    'BACKUP_TOO_LARGE',
+    'The backup would be larger than 500 MB, and could not be restored.',
+  );
+}
+
+const isStrings = (value: unknown): value is string[] =>
+  Array.isArray(value) && value.every((item) => typeof item === 'string');
+
+function readTable(name: string, table: unknown): [string, TableSnapshot] {
+  const { key, sequence, rows } = Object(table) as Record<string, unknown>;
+  const isWhole =
+    isStrings(key) &&
+    key.length > 0 &&
+    Number.isSafeInteger(sequence) &&
+    Array.isArray(rows) &&
+    rows.every(isPlainObject);
+  if (!isWhole || !/^[a-z]/i.test(name)) throw new Error(`the table ${describeValue(name)} is malformed`);
+  return [name, { key, sequence: sequence as number, rows: fromTaggedJson(rows) as Row[] }];
+}
+
+async function parseBackup(file: Blob | string): Promise<Snapshot> {
+  if ((typeof file === 'string' ? file.length : file.size) > MAX_BYTES)
+    throw new Error('it is larger than 500 MB');
+  const text = typeof file === 'string' ? file : decodeUnicode(new Uint8Array(await file.arrayBuffer()));
+  const { format, version, checksum, migrations, tables } = Object(JSON.parse(text.trim())) as Record<
+    string,
+    unknown
+  >;
+
+  if (format !== FORMAT) throw new Error('it is not a backup of this kind');
+  if (version !== VERSION)
+    throw new Error(
+      `its format is version ${describeValue(version)}, and this program reads version ${VERSION}`,
+    );
+  if (!isStrings(migrations) || !isPlainObject(tables))
+    throw new Error('its tables or migrations are missing');
+  if (checksum !== undefined && checksum !== checksumOf({ migrations, tables })) {
+    throw new Error('its contents do not match its checksum');
+  }
+  return {
+    migrations,
+    tables: new Map(Object.entries(tables).map(([name, table]) => readTable(name, table))),
+  };
+}
+
+function checkRows(schema: Schema, { tables }: Snapshot): void {
+  const { rows } = tables.get(schema.table)!;
+  // Types, but not limits: a record that was valid when it was stored must come back.
+  for (const property of schema.properties) {
+    for (const row of rows) row[property.name] = property.parse(row[property.name]);
+  }
+
+  for (const { name, parentTable } of schema.references) {
+    const parent = tables.get(parentTable!);
+    if (!parent) continue;
+    const keys = new Set(parent.rows.map((row) => identify(keyIn(parent, row))));
+    const orphan = rows.find((row) => row[name] !== null && !keys.has(identify(row[name])));
+    if (orphan)
+      throw new Error(
+        `${schema.table}.${name} refers to ${describeValue(orphan[name])}, which is not in ${parentTable}`,
+      );
+  }
+}
+
+/** The file's tables, checked and brought up to the current declarations. */
+export async function readBackup(
+  file: Blob | string,
+  catalog: Catalog,
+  migrations: readonly Migration[],
+): Promise<Snapshot> {
+  try {
+    const snapshot = await parseBackup(file);
+    migrate(snapshot, catalog, migrations);
+
+    const missing = catalog.schemas.filter(({ table }) => !snapshot.tables.has(table));
+    if (missing.length === catalog.schemas.length)
+      throw new Error("it holds none of this application's tables");
+    for (const { table, key } of missing)
+      snapshot.tables.set(table, { key: key.map(({ name }) => name), sequence: 0, rows: [] });
+
+    for (const schema of catalog.schemas) checkRows(schema, snapshot);
+    // Parsing may have made two keys equal.
+    migrate(snapshot, catalog, []);
+    return snapshot;
+  } catch (cause) {
+    throw new PairError('INVALID_BACKUP', Translator.do('INVALID_BACKUP', messageOf(cause)), { cause });
+  }
+}

@@ -1,0 +1,165 @@
+import { type IDBPDatabase, openDB } from 'idb';
+import { PairError, QuotaError, messageOf } from '../../support/errors.js';
+import { notices } from '../../support/notices.js';
+import { Translator } from '../../support/translator.js';
+import { type Declarations, LAYOUT_KEY, type Layout, META, isUpToDate, unawaited } from './layout.js';
+import { type UpgradePlan, checkFormat, upgrade } from './upgrade.js';
+
+/** How long another tab gets to let go of the database before waiting callers are told. */
+const BLOCKED_GRACE = 2000;
+
+/** The browser's storage failures as our own errors. Any other error passes through. */
+export function toStorageError(error: unknown): unknown {
+  if (!(error instanceof DOMException)) return error;
+  if (error.name === 'QuotaExceededError') {
+    return new QuotaError('QUOTA_EXCEEDED', Translator.do('QUOTA_EXCEEDED'), { cause: error });
+  }
+  return new PairError('STORAGE_FAILED', Translator.do('STORAGE_FAILED', messageOf(error)), { cause: error });
+}
+
+/** One tab's connection to a database: opened on first use, upgraded as needed, and reopened when dropped. */
+export class Connection {
+  readonly #name: string;
+  readonly #declarations: Declarations;
+  #database: Promise<IDBPDatabase> | undefined;
+  #isOutdated = false;
+
+  constructor(name: string, declarations: Declarations) {
+    this.#name = name;
+    this.#declarations = declarations;
+  }
+
+  /** Calls `start` with an open database, once more with a fresh one if the browser had dropped the first. */
+  async use<T>(start: (database: IDBPDatabase) => T): Promise<T> {
+    const opened = this.#get();
+    const database = await opened;
+    try {
+      return start(database);
+    } catch (error) {
+      if (!(error instanceof DOMException && error.name === 'InvalidStateError')) throw error;
+      if (this.#database === opened) this.#database = undefined;
+      return start(await this.#get());
+    }
+  }
+
+  /** Adds object stores for tables that no model declares. */
+  async addTables(extraTables: Map<string, string[]>): Promise<void> {
+    await this.close();
+    await this.#get(extraTables);
+  }
+
+  async close(): Promise<void> {
+    const opened = this.#database;
+    this.#database = undefined;
+    (await opened?.catch(() => undefined))?.close();
+  }
+
+  #get(extraTables?: Map<string, string[]>): Promise<IDBPDatabase> {
+    if (this.#isOutdated)
+      return Promise.reject(new PairError('STORE_OUTDATED', Translator.do('STORE_OUTDATED')));
+
+    this.#database ??= new Promise((resolve, reject) => {
+      // A blocked request stays in the browser's queue, and any other would wait behind it unannounced.
+      // So callers are refused until this one gets through.
+      const onBlocked = (): void =>
+        reject(new PairError('UPGRADE_BLOCKED', Translator.do('UPGRADE_BLOCKED')));
+      this.#connect(onBlocked, extraTables).then(
+        (database) => {
+          this.#database = Promise.resolve(database);
+          resolve(database);
+        },
+        (error: unknown) => {
+          this.#database = undefined;
+          reject(toStorageError(error));
+        },
+      );
+    });
+    return this.#database;
+  }
+
+  async #connect(onBlocked: () => void, extraTables?: Map<string, string[]>): Promise<IDBPDatabase> {
+    if (typeof indexedDB === 'undefined') {
+      throw new PairError('STORAGE_FAILED', Translator.do('STORAGE_FAILED', 'IndexedDB is not available'));
+    }
+    const plan: UpgradePlan = { ...this.#declarations, extraTables };
+    let version: number | undefined;
+
+    // Another tab may upgrade at the same moment, so the result is checked again each time round.
+    for (;;) {
+      const database = await this.#open(version, plan, onBlocked);
+      version = undefined;
+      if (!database) continue;
+
+      const hasExtras = [...(extraTables?.keys() ?? [])].every((name) =>
+        database.objectStoreNames.contains(name),
+      );
+      if (isUpToDate(await readLayout(database), plan) && hasExtras) {
+        database.addEventListener('versionchange', (event) => this.#letGo(event));
+        return database;
+      }
+      database.close();
+      version = database.version + 1;
+      plan.migrate ??= (await import('../migrate.js')).migrate;
+    }
+  }
+
+  /** Null when another tab has already moved past `version`. */
+  async #open(
+    version: number | undefined,
+    plan: UpgradePlan,
+    onBlocked: () => void,
+  ): Promise<IDBPDatabase | null> {
+    let upgradeError: unknown;
+    let blockedTimer: ReturnType<typeof setTimeout> | undefined;
+    try {
+      const database: IDBPDatabase = await openDB(this.#name, version, {
+        upgrade(upgrading, _from, _to, transaction) {
+          clearTimeout(blockedTimer);
+          transaction.done.catch(() => (upgradeError ??= transaction.error));
+          upgrade(upgrading, transaction, plan).catch((error: unknown) => {
+            upgradeError ??= error;
+            abort(transaction);
+          });
+        },
+        blocked: () => (blockedTimer = setTimeout(onBlocked, BLOCKED_GRACE)),
+        blocking: () => database.close(),
+      });
+      return database;
+    } catch (error) {
+      if (error instanceof DOMException && error.name === 'VersionError') return null;
+      throw upgradeError ?? error;
+    } finally {
+      clearTimeout(blockedTimer);
+    }
+  }
+
+  #letGo({ newVersion }: IDBVersionChangeEvent): void {
+    this.#database = undefined;
+    // A deleted database is simply made again. An upgraded one no longer fits this tab's code.
+    if (newVersion === null) return;
+    this.#isOutdated = true;
+    notices.emit({ message: Translator.do('STORE_OUTDATED'), offerReload: true });
+  }
+}
+
+export function abort(transaction: { abort(): void; done: Promise<void> }): void {
+  unawaited(transaction.done);
+  try {
+    transaction.abort();
+  } catch {
+    // The browser has aborted it already.
+  }
+}
+
+async function readLayout(database: IDBPDatabase): Promise<Layout> {
+  try {
+    const layout = database.objectStoreNames.contains(META)
+      ? ((await database.get(META, LAYOUT_KEY)) as Layout)
+      : undefined;
+    checkFormat(database.name, layout);
+    return layout;
+  } catch (error) {
+    database.close();
+    throw error;
+  }
+}

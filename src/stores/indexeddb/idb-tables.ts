@@ -1,0 +1,68 @@
+import type { Condition } from '../../query/query-data.js';
+import type { Key, Row } from '../../schema/declarations.js';
+import { identify } from '../../schema/keys.js';
+import type { Schema } from '../../schema/schema.js';
+import { isEqual } from '../../support/objects.js';
+import type { Tables } from '../tables.js';
+import {
+  META,
+  type ReadTransaction,
+  type WriteTransaction,
+  readSequence,
+  sequenceKey,
+  unawaited,
+} from './layout.js';
+
+/** Above this many values, one read of the whole table is cheaper than a lookup for each. */
+const MAX_LOOKUPS = 500;
+
+type Source = { getAll(key: IDBValidKey): Promise<Row[]> };
+
+function indexFor(transaction: ReadTransaction, schema: Schema, property: string): Source | undefined {
+  const store = transaction.objectStore(schema.table);
+  if (schema.key.length === 1 && schema.key[0]!.name === property) return store;
+  return store.indexNames.contains(property) ? store.index(property) : undefined;
+}
+
+export async function readRow(transaction: ReadTransaction, schema: Schema, key: Key): Promise<Row | null> {
+  return ((await transaction.objectStore(schema.table).get(key as IDBValidKey)) as Row | undefined) ?? null;
+}
+
+/** The rows that may match: through an index if one of the conditions is an equality on it. */
+export async function readCandidates(
+  transaction: ReadTransaction,
+  schema: Schema,
+  where: Condition[],
+): Promise<Row[]> {
+  for (const condition of where) {
+    if (condition.op !== 'in' && (condition.op !== '=' || condition.part)) continue;
+    const index = indexFor(transaction, schema, condition.property);
+    const operands = 'values' in condition ? condition.values : [condition.value];
+    if (!index || operands.length > MAX_LOOKUPS) continue;
+
+    const property = schema.property(condition.property);
+    const values = operands.filter((operand) => operand !== null).map((operand) => property.parse(operand));
+    const distinct = new Map(values.map((value) => [identify(value), value as IDBValidKey]));
+    return (await Promise.all([...distinct.values()].map((value) => index.getAll(value)))).flat();
+  }
+  return transaction.objectStore(schema.table).getAll();
+}
+
+export function tablesOf(transaction: WriteTransaction): Tables {
+  return {
+    get: (schema, key) => readRow(transaction, schema, key),
+
+    async find(schema, property, value) {
+      const index = indexFor(transaction, schema, property);
+      if (index) return index.getAll(value as IDBValidKey);
+      const rows: Row[] = await transaction.objectStore(schema.table).getAll();
+      return rows.filter((row) => isEqual(row[property], value));
+    },
+
+    put: (schema, key, row) => unawaited(transaction.objectStore(schema.table).put(row, key as IDBValidKey)),
+    delete: (schema, key) => unawaited(transaction.objectStore(schema.table).delete(key as IDBValidKey)),
+    getSequence: (schema) => readSequence(transaction, schema.table),
+    setSequence: (schema, last) =>
+      unawaited(transaction.objectStore(META).put(last, sequenceKey(schema.table))),
+  };
+}

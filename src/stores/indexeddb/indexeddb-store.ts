@@ -1,0 +1,158 @@
+import type { Condition } from '../../query/query-data.js';
+import type { StoreChange } from '../../query/store.js';
+import type { Key, Row } from '../../schema/declarations.js';
+import type { Schema } from '../../schema/schema.js';
+import { PairError } from '../../support/errors.js';
+import { LocalStore, type LocalStoreOptions } from '../local-store.js';
+import type { Snapshot } from '../snapshot.js';
+import type { Tables } from '../tables.js';
+import { Connection, abort, toStorageError } from './connection.js';
+import { readCandidates, readRow, tablesOf } from './idb-tables.js';
+import {
+  LAYOUT_KEY,
+  type Layout,
+  META,
+  type WriteTransaction,
+  readTable,
+  replaceTable,
+  unawaited,
+} from './layout.js';
+
+export interface IndexedDbStoreOptions extends LocalStoreOptions {
+  /** The database's name. Applications on one origin need different ones. */
+  name: string;
+}
+
+export interface StorageUsage {
+  /** Bytes that the origin uses, and may use. The browser estimates both. */
+  usage: number;
+  quota: number;
+  /** Whether the browser has promised not to evict the data. */
+  persisted: boolean;
+}
+
+/** Keeps records in the browser. It derives the database's layout from the models, and needs no version number. */
+export class IndexedDbStore extends LocalStore {
+  readonly name: string;
+  readonly #connection: Connection;
+  #otherTabs: BroadcastChannel | undefined;
+
+  constructor(options: IndexedDbStoreOptions) {
+    super(options);
+    if (!options.name)
+      throw new PairError('INVALID_ARGUMENT', 'An IndexedDbStore needs a `name` for its database.');
+    this.name = options.name;
+    this.#connection = new Connection(this.name, { catalog: this.catalog, migrations: this.migrations });
+  }
+
+  async get(schema: Schema, keys: readonly Key[]): Promise<(Row | null)[]> {
+    this.catalog.require(schema);
+    return this.#run([schema.table], 'readonly', (transaction) =>
+      Promise.all(keys.map((key) => readRow(transaction, schema, key))),
+    );
+  }
+
+  override subscribe(listener: (change: StoreChange) => void): () => void {
+    if (typeof indexedDB !== 'undefined') this.#channel();
+    return super.subscribe(listener);
+  }
+
+  /** Asks the browser never to evict this origin's data, and tells whether it agreed. */
+  async persist(): Promise<boolean> {
+    return (await navigator.storage?.persist()) ?? false;
+  }
+
+  /** Null where the browser does not tell, as on pages served without HTTPS. */
+  async usage(): Promise<StorageUsage | null> {
+    if (!navigator.storage) return null;
+    const { usage = 0, quota = 0 } = await navigator.storage.estimate();
+    return { usage, quota, persisted: await navigator.storage.persisted() };
+  }
+
+  /** Lets go of the database until the store is next used. */
+  close(): Promise<void> {
+    this.#otherTabs?.close();
+    this.#otherTabs = undefined;
+    return this.#connection.close();
+  }
+
+  /** @internal */
+  protected candidates(schema: Schema, where: Condition[]): Promise<Row[]> {
+    return this.#run([schema.table], 'readonly', (transaction) => readCandidates(transaction, schema, where));
+  }
+
+  /** @internal */
+  protected transact<T>(work: (tables: Tables) => Promise<T>): Promise<T> {
+    return this.#run(null, 'readwrite', (transaction) => work(tablesOf(transaction)));
+  }
+
+  /** @internal */
+  protected readSnapshot(): Promise<Snapshot> {
+    return this.#run(null, 'readonly', async (transaction) => {
+      const { tables, migrations } = (await transaction.objectStore(META).get(LAYOUT_KEY)) as Layout;
+      const snapshot: Snapshot = { tables: new Map(), migrations };
+      for (const [name, table] of Object.entries(tables))
+        snapshot.tables.set(name, await readTable(transaction, name, table));
+      return snapshot;
+    });
+  }
+
+  /** @internal */
+  protected async writeSnapshot({ tables, migrations }: Snapshot): Promise<void> {
+    const existing = await this.#connection.use((database) => database.objectStoreNames);
+    const missing = [...tables].filter(([name]) => !existing.contains(name));
+    if (missing.length > 0)
+      await this.#connection.addTables(new Map(missing.map(([name, { key }]) => [name, key])));
+
+    await this.#run(null, 'readwrite', async (transaction) => {
+      const meta = transaction.objectStore(META);
+      const layout = (await meta.get(LAYOUT_KEY)) as Layout;
+      for (const [name, table] of tables) {
+        await replaceTable(transaction, name, table);
+        if (!this.catalog.find(name)) layout.tables[name] = { key: table.key, fields: [], indexes: [] };
+      }
+      await meta.put({ ...layout, migrations }, LAYOUT_KEY);
+    });
+  }
+
+  /** @internal */
+  protected override announce(change: StoreChange): void {
+    super.announce(change);
+    this.#channel().postMessage(change);
+  }
+
+  #channel(): BroadcastChannel {
+    if (!this.#otherTabs) {
+      this.#otherTabs = new BroadcastChannel(`pair-spa:${this.name}`);
+      this.#otherTabs.addEventListener('message', ({ data }: MessageEvent<StoreChange>) =>
+        this.changes.emit(data),
+      );
+    }
+    return this.#otherTabs;
+  }
+
+  /** Runs one transaction over the named object stores, or over all. `work` must await nothing but requests. */
+  async #run<T>(
+    names: string[] | null,
+    mode: 'readonly' | 'readwrite',
+    work: (transaction: WriteTransaction) => Promise<T>,
+  ): Promise<T> {
+    // Strict durability: a write that has resolved survives a power cut.
+    const transaction = (await this.#connection.use((database) =>
+      database.transaction(names ?? Array.from(database.objectStoreNames), mode, { durability: 'strict' }),
+    )) as WriteTransaction;
+    this.#channel();
+    unawaited(transaction.done);
+
+    try {
+      const result = await work(transaction);
+      if (mode === 'readwrite') await transaction.done;
+      return result;
+    } catch (error) {
+      // When the browser aborts, the requests only say "aborted"; the transaction holds the reason.
+      const reason = transaction.error ?? error;
+      abort(transaction);
+      throw toStorageError(reason);
+    }
+  }
+}

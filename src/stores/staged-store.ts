@@ -1,0 +1,145 @@
+import { aggregateRows, selectRows } from '../query/evaluate.js';
+import type { Aggregate, Condition, GroupTotal, QueryData } from '../query/query-data.js';
+import type { Selection, Store, StoreChange, Write } from '../query/store.js';
+import { Catalog, type StoredModel } from '../schema/catalog.js';
+import type { Key, Row } from '../schema/declarations.js';
+import { identify } from '../schema/keys.js';
+import type { Schema } from '../schema/schema.js';
+import { PairError } from '../support/errors.js';
+import { copy } from '../support/objects.js';
+import { Queue } from '../support/queue.js';
+import { Overlay } from './overlay.js';
+import { applyWrites } from './write-batch.js';
+
+/**
+ * One transaction over another store. Writes gather in memory, where reads see them, and reach that store as
+ * one batch. A native IndexedDB transaction would commit as soon as the program awaited anything else.
+ */
+export class StagedStore implements Store {
+  readonly models: readonly StoredModel[];
+  readonly base: Store;
+  readonly #catalog: Catalog;
+  readonly #staged: Overlay;
+  readonly #writes: Write[] = [];
+  /** The stored rows that the program has seen. The commit fails if any of them has changed. */
+  readonly #seen = new Map<string, Write>();
+  readonly #queue = new Queue();
+  #isOpen = true;
+
+  constructor(base: Store) {
+    if (!base.reserveKeys || !base.models)
+      throw new PairError('NOT_SUPPORTED', 'This store cannot run transactions.');
+    this.base = base;
+    this.models = base.models;
+    this.#catalog = new Catalog(base.models);
+    this.#staged = new Overlay({
+      get: async (schema, key) => (await base.get(schema, [key]))[0]!,
+      find: async (schema, property, value) => {
+        const where: Condition[] = [{ op: '=', property, value: schema.property(property).serialize(value) }];
+        return (await base.select(schema, { where })).rows;
+      },
+    });
+  }
+
+  get(schema: Schema, keys: readonly Key[]): Promise<(Row | null)[]> {
+    return this.#run(async () => {
+      const { entries } = this.#staged.table(schema.table);
+      const stored = await this.base.get(schema, keys);
+      return keys.map((key, index) => {
+        if (entries.has(identify(key))) return entries.get(identify(key))!;
+        this.#see(schema, key, stored[index]!);
+        return stored[index]!;
+      });
+    });
+  }
+
+  select(schema: Schema, query: QueryData): Promise<Selection> {
+    return this.#run(async () => {
+      const selection =
+        this.#staged.table(schema.table).entries.size === 0
+          ? await this.base.select(schema, query)
+          : selectRows(schema, await this.#candidates(schema, query.where), query);
+      for (const row of this.#staged.uncovered(schema, selection.rows))
+        this.#see(schema, schema.keyOf(row), row);
+      return selection;
+    });
+  }
+
+  aggregate(schema: Schema, where: Condition[], aggregate: Aggregate): Promise<GroupTotal[]> {
+    return this.#run(async () =>
+      aggregateRows(schema, await this.#candidates(schema, where), where, aggregate),
+    );
+  }
+
+  write(writes: readonly Write[]): Promise<(Row | null)[]> {
+    const batch = copy(writes);
+    return this.#run(async () => {
+      await this.#assignKeys(batch);
+      const draft = new Overlay(this.#staged);
+      const { rows } = await applyWrites(this.#catalog, draft, batch);
+      this.#staged.merge(draft);
+      for (const write of batch) if (write.type !== 'expect') this.#writes.push(write);
+      return rows;
+    });
+  }
+
+  subscribe(listener: (change: StoreChange) => void): () => void {
+    return this.base.subscribe(listener);
+  }
+
+  async commit(): Promise<void> {
+    await this.#run(async () => {
+      this.#isOpen = false;
+      if (this.#writes.length > 0) await this.base.write([...this.#seen.values(), ...this.#writes]);
+    });
+  }
+
+  /** Ends the transaction once what it has started is done. */
+  discard(): Promise<void> {
+    return this.#queue.run(() => void (this.#isOpen = false));
+  }
+
+  requireOpen(): void {
+    if (this.#isOpen) return;
+    throw new PairError(
+      'TRANSACTION_ENDED',
+      'The transaction has ended. Await every read and write inside it.',
+    );
+  }
+
+  #run<T>(task: () => Promise<T>): Promise<T> {
+    return this.#queue.run(async () => {
+      this.requireOpen();
+      return copy(await task());
+    });
+  }
+
+  async #candidates(schema: Schema, where: Condition[] | undefined): Promise<Row[]> {
+    const { rows } = await this.base.select(schema, { where });
+    return [...this.#staged.uncovered(schema, rows), ...this.#staged.table(schema.table).rows];
+  }
+
+  #see(schema: Schema, key: Key, row: Row | null): void {
+    const id = schema.table + identify(key);
+    if (!this.#seen.has(id)) this.#seen.set(id, { type: 'expect', schema, key, row });
+  }
+
+  /** Children need their parent's key before the commit. As in SQL, a rollback leaves a gap in the keys. */
+  async #assignKeys(batch: readonly Write[]): Promise<void> {
+    const inserts = batch.filter((write) => write.type === 'insert');
+    for (const schema of new Set(inserts.map((write) => write.schema))) {
+      const name = schema.autoKey?.name;
+      if (!name) continue;
+      const rows = inserts.filter((write) => write.schema === schema).map(({ values }) => values);
+      const keyless = rows.filter((row) => row[name] == null);
+      if (keyless.length === 0) continue;
+
+      const highest = rows.reduce(
+        (top, row) => Math.max(top, Number(row[name] ?? 0)),
+        await this.#staged.getSequence(schema),
+      );
+      let next = await this.base.reserveKeys!(schema, keyless.length, highest);
+      for (const row of keyless) row[name] = next++;
+    }
+  }
+}

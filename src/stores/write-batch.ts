@@ -1,0 +1,187 @@
+// The rules of writing, the same for every local store: keys, uniqueness, references and what a delete entails.
+import type { Write } from '../query/store.js';
+import type { Catalog } from '../schema/catalog.js';
+import type { Key, Row } from '../schema/declarations.js';
+import { identify } from '../schema/keys.js';
+import type { Property } from '../schema/property.js';
+import type { Schema } from '../schema/schema.js';
+import { ConflictError, NotFoundError, ValidationError } from '../support/errors.js';
+import { isEqual } from '../support/objects.js';
+import { Translator, labelFor } from '../support/translator.js';
+import type { Tables } from './tables.js';
+
+interface WrittenRow {
+  schema: Schema;
+  row: Row;
+  changed: Set<string>;
+  /** The position of the write in the batch. */
+  index: number;
+}
+
+export interface BatchResult {
+  rows: (Row | null)[];
+  changedTables: string[];
+}
+
+export function recordNotFound(schema: Schema, key: unknown): NotFoundError {
+  return new NotFoundError(
+    'RECORD_NOT_FOUND',
+    Translator.do('RECORD_NOT_FOUND', [labelFor(schema.table), String(key)]),
+  );
+}
+
+function refuse(properties: readonly Property[], code: string, index: number): never {
+  const errors = Object.fromEntries(properties.map(({ name }) => [name, [Translator.do(code)]]));
+  throw new ValidationError(errors, { code, index });
+}
+
+const rowId = (schema: Schema, key: unknown): string => schema.table + identify(key);
+
+/** Applies writes inside one transaction. If this throws, the caller rolls that transaction back. */
+export function applyWrites(
+  catalog: Catalog,
+  tables: Tables,
+  writes: readonly Write[],
+): Promise<BatchResult> {
+  return new WriteBatch(catalog, tables).apply(writes);
+}
+
+class WriteBatch {
+  readonly #catalog: Catalog;
+  readonly #tables: Tables;
+  readonly #written = new Map<string, WrittenRow>();
+  readonly #deleted = new Map<string, { schema: Schema; key: Key }>();
+  readonly #parents = new Map<string, Promise<Row | null>>();
+  readonly #sequences = new Map<Schema, number>();
+  readonly #changedTables = new Set<string>();
+
+  constructor(catalog: Catalog, tables: Tables) {
+    this.#catalog = catalog;
+    this.#tables = tables;
+  }
+
+  async apply(writes: readonly Write[]): Promise<BatchResult> {
+    const rows: (Row | null)[] = [];
+    for (const [index, write] of writes.entries()) {
+      this.#catalog.require(write.schema);
+      rows.push(await this.#applyOne(write, index));
+    }
+    for (const [schema, last] of this.#sequences) this.#tables.setSequence(schema, last);
+
+    // Constraints hold for the batch as a whole, so that a child may come before its parent.
+    for (const written of this.#written.values()) await this.#checkRow(written);
+    for (const { schema, key } of this.#deleted.values()) await this.#checkUnreferenced(schema, key);
+    return { rows, changedTables: [...this.#changedTables] };
+  }
+
+  async #applyOne(write: Write, index: number): Promise<Row | null> {
+    if (write.type === 'insert') return this.#insert(write.schema, write.values, index);
+
+    const { schema, key } = write;
+    const stored = await this.#tables.get(schema, key);
+    if (write.type === 'update') {
+      if (!stored) throw recordNotFound(schema, key);
+      return this.#update(schema, stored, write.values, index);
+    }
+    if (write.type === 'delete' && stored) await this.#delete(schema, key, index);
+    if (write.type === 'expect' && !isEqual(stored, write.row)) {
+      throw new ConflictError(
+        'RECORD_CHANGED',
+        Translator.do('RECORD_CHANGED', [labelFor(schema.table), String(key)]),
+      );
+    }
+    return null;
+  }
+
+  async #insert(schema: Schema, values: Row, index: number): Promise<Row> {
+    const row = { ...values };
+    const autoKey = schema.autoKey?.name;
+    const isKeyGiven = schema.hasKey(row);
+    if (!isKeyGiven && !autoKey) refuse(schema.key, 'REQUIRED', index);
+    if (isKeyGiven && (await this.#tables.get(schema, schema.keyOf(row))))
+      refuse(schema.key, 'DUPLICATE', index);
+
+    if (autoKey) {
+      const last = this.#sequences.get(schema) ?? (await this.#tables.getSequence(schema));
+      row[autoKey] ??= last + 1;
+      if (!Number.isSafeInteger(row[autoKey])) refuse(schema.key, 'NOT_AN_INTEGER', index);
+      this.#sequences.set(schema, Math.max(last, row[autoKey] as number));
+    }
+    return this.#put(schema, row, Object.keys(row), index);
+  }
+
+  #update(schema: Schema, stored: Row, values: Row, index: number): Row {
+    // Two files that look alike may still differ.
+    const changed = Object.keys(values).filter(
+      (name) => values[name] instanceof Blob || !isEqual(values[name], stored[name]),
+    );
+    const changedKey = schema.key.filter(({ name }) => changed.includes(name));
+    if (changedKey.length > 0) refuse(changedKey, 'KEY_CANNOT_CHANGE', index);
+    // The stored row is the base: it holds other tabs' edits, and the fields that are no longer declared.
+    return changed.length > 0 ? this.#put(schema, { ...stored, ...values }, changed, index) : stored;
+  }
+
+  #put(schema: Schema, row: Row, changed: string[], index: number): Row {
+    const key = schema.keyOf(row);
+    const id = rowId(schema, key);
+    const changedEarlier = this.#written.get(id)?.changed ?? [];
+    this.#tables.put(schema, key, row);
+    this.#written.set(id, { schema, row, index, changed: new Set([...changedEarlier, ...changed]) });
+    this.#deleted.delete(id);
+    this.#changedTables.add(schema.table);
+    return row;
+  }
+
+  async #delete(schema: Schema, key: Key, index: number): Promise<void> {
+    // The row goes first, which ends a cascade that runs in a circle.
+    this.#tables.delete(schema, key);
+    this.#written.delete(rowId(schema, key));
+    this.#deleted.set(rowId(schema, key), { schema, key });
+    this.#changedTables.add(schema.table);
+
+    for (const { schema: child, reference } of this.#catalog.childrenOf(schema)) {
+      const { onDelete = 'restrict' } = reference.settings.reference!;
+      if (onDelete === 'restrict') continue;
+      for (const row of await this.#tables.find(child, reference.name, key)) {
+        if (onDelete === 'cascade') await this.#delete(child, child.keyOf(row), index);
+        else this.#update(child, row, { [reference.name]: null }, index);
+      }
+    }
+  }
+
+  async #checkRow({ schema, row, changed, index }: WrittenRow): Promise<void> {
+    for (const group of schema.uniques) {
+      if (!group.some(({ name }) => changed.has(name)) || group.some(({ name }) => row[name] == null))
+        continue;
+      const candidates = await this.#tables.find(schema, group[0]!.name, row[group[0]!.name]);
+      const twins = candidates.filter((other) => group.every(({ name }) => isEqual(other[name], row[name])));
+      if (twins.length > 1)
+        refuse(group, 'DUPLICATE', Math.max(...twins.map((twin) => this.#indexOf(schema, twin))));
+    }
+
+    for (const reference of schema.references) {
+      const key = row[reference.name] as Key | null;
+      // A parent that lives in another store is that store's to guard.
+      const parent = this.#catalog.find(reference.parentTable!);
+      if (!parent || key == null || !changed.has(reference.name)) continue;
+
+      const id = rowId(parent, key);
+      if (!this.#parents.has(id)) this.#parents.set(id, this.#tables.get(parent, key));
+      if (!(await this.#parents.get(id))) refuse([reference], 'BROKEN_REFERENCE', index);
+    }
+  }
+
+  #indexOf(schema: Schema, row: Row): number {
+    return this.#written.get(rowId(schema, schema.keyOf(row)))?.index ?? 0;
+  }
+
+  async #checkUnreferenced(schema: Schema, key: Key): Promise<void> {
+    for (const { schema: child, reference } of this.#catalog.childrenOf(schema)) {
+      if ((reference.settings.reference!.onDelete ?? 'restrict') !== 'restrict') continue;
+      const { length } = await this.#tables.find(child, reference.name, key);
+      if (length === 0) continue;
+      const names = [labelFor(schema.table), String(key), length, labelFor(child.table)];
+      throw new ConflictError('DELETE_RESTRICTED', Translator.do('DELETE_RESTRICTED', names));
+    }
+  }
+}

@@ -1,0 +1,7 @@
+/** What the layers below the Application need to know about it. The Application keeps this up to date. */
+export const ambient = {
+  /** Prefixes everything kept in the browser. */
+  appName: 'pair',
+  /** Fills the audit fields, and owns form drafts. */
+  userId: null as string | number | null,
+};

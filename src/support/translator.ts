@@ -1,0 +1,107 @@
+import { PairError } from './errors.js';
+import { Logger } from './logger.js';
+import { humanize, snakeCase } from './names.js';
+import { own } from './objects.js';
+import { en } from './strings/en.js';
+import { it } from './strings/it.js';
+
+/** Texts by language (`it`) or locale (`it-CH`), then by key. */
+export type Strings = Readonly<Record<string, Readonly<Record<string, string>>>>;
+
+/** One value or a list fills each `%s` in turn. An object fills each `{name}`. */
+export type TranslationVars =
+  string | number | readonly (string | number)[] | Readonly<Record<string, string | number>> | null;
+
+const BUILT_IN: Strings = { en, it };
+
+function fill(text: string, vars: TranslationVars): string {
+  if (vars === null) return text;
+  if (typeof vars === 'object' && !Array.isArray(vars)) {
+    const named = vars as Record<string, string | number>;
+    return text.replace(/\{(\w+)\}/g, (placeholder, name: string) => String(own(named, name) ?? placeholder));
+  }
+  const remaining = [vars].flat() as (string | number)[];
+  return text.replace(/%s/g, (placeholder) => String(remaining.shift() ?? placeholder));
+}
+
+/** Finds a text in the module's strings, then the application's, then the framework's; English comes last. */
+export class Translator {
+  static #instance: Translator | undefined;
+
+  #locale = 'en';
+  #applicationStrings: Strings[] = [];
+  #moduleStrings: Strings | undefined;
+
+  private constructor() {}
+
+  static getInstance(): Translator {
+    return (Translator.#instance ??= new Translator());
+  }
+
+  /** The text for a key. An unknown key stands for itself. */
+  static do(key: string, vars: TranslationVars = null, warning = true): string {
+    return Translator.getInstance().translate(key, vars, warning);
+  }
+
+  /** A BCP 47 tag, which also decides how numbers and dates are written. */
+  get locale(): string {
+    return this.#locale;
+  }
+
+  get langCode(): string {
+    return this.#locale.split('-')[0]!;
+  }
+
+  setLocale(locale: string): void {
+    try {
+      this.#locale = new Intl.Locale(locale.replace('_', '-')).toString();
+    } catch (cause) {
+      throw new PairError('INVALID_LOCALE', `"${locale}" is not a locale such as "en" or "it-CH".`, {
+        cause,
+      });
+    }
+  }
+
+  /** Adds texts for the whole application. Later ones win. */
+  addStrings(strings: Strings): void {
+    this.#applicationStrings.unshift(strings);
+  }
+
+  /** @internal */
+  useModuleStrings(strings: Strings | undefined): void {
+    this.#moduleStrings = strings;
+  }
+
+  /** @internal */
+  translate(
+    key: string,
+    vars: TranslationVars,
+    warning: boolean,
+    moduleStrings = this.#moduleStrings,
+  ): string {
+    const text = this.find(key, moduleStrings);
+    if (text === undefined && warning) Logger.warning(`There is no translation for "${key}".`);
+    return fill(text ?? key, vars);
+  }
+
+  /** @internal */
+  find(key: string, moduleStrings = this.#moduleStrings): string | undefined {
+    for (const language of [this.#locale, this.langCode, 'en']) {
+      for (const strings of [moduleStrings, ...this.#applicationStrings, BUILT_IN]) {
+        const text = own(own(strings, language), key);
+        if (text !== undefined) return text;
+      }
+    }
+    return undefined;
+  }
+}
+
+/** Translates a label that is written as a key, such as `FIRST_NAME`, and leaves any other as it is. */
+export function translateLabel(label: string): string {
+  return /^[A-Z][A-Z\d_]+$/.test(label) ? Translator.do(label, null, false) : label;
+}
+
+/** The label for a name that has none: the translation of `FIRST_NAME` for `firstName`, or `First Name`. */
+export function labelFor(name: string): string {
+  return Translator.getInstance().find(snakeCase(name).toUpperCase()) ?? humanize(name);
+}

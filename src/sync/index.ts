@@ -1,0 +1,3 @@
+// The `pair-spa/sync` entry point, reserved for the offline store. It exports nothing yet.
+// oxlint-disable-next-line unicorn/require-module-specifiers
+export {};
