@@ -184,6 +184,22 @@ export abstract class FormControl extends ControlValue {
     return attributes(values, (element) => this.#bind(element as FieldElement));
   }
 
+  /** For elements that have no `readonly`: they are disabled, and these hidden inputs submit the value. */
+  protected readonlyInputs(): unknown {
+    const { readonly, disabled, attributes } = this.settings;
+    if (!readonly || disabled) return nothing;
+    const texts = this.entries.length > 0 ? this.entries : [''];
+    return texts.map(
+      (text) =>
+        html`<input
+          type="hidden"
+          name=${this.nameProperty()}
+          value=${text}
+          form=${attributes.form ?? nothing}
+        />`,
+    );
+  }
+
   /** An `<input>` of that type; with an array name, one for each value. */
   protected renderInput(type: string, overrides: Attributes = {}): TemplateResult {
     const texts = this.isMultiple && this.entries.length > 0 ? this.entries : [this.text];
@@ -306,8 +322,7 @@ export abstract class FormControl extends ControlValue {
     const { value, problem } = this.read();
     if (problem) return problem;
 
-    const isBlank =
-      this.isEmpty(value) || (this.isTouched() && typeof value === 'string' && value.trim() === '');
+    const isBlank = this.isEmpty(this.isTouched() && typeof value === 'string' ? value.trim() : value);
     if (isBlank && this.settings.required) return Translator.do('REQUIRED');
     if (this.isEmpty(value)) return undefined;
     return (this.isMultiple ? [value].flat() : [value]).map((item) => this.check(item)).find(Boolean);

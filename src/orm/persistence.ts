@@ -79,10 +79,12 @@ async function absorb({ record, write, before, outgoing }: Prepared, row: Row): 
 
   for (const name of Object.keys(saved)) {
     const isWritten = name in outgoing;
-    const isEdited = !isSameValue(state.values[name], isWritten ? before[name] : previous.saved[name]);
-    if (!isEdited && !isSameValue(state.values[name], saved[name])) state.values[name] = copy(saved[name]);
     // An edit that was left out of the write must still count as a change.
-    if (standing.kind !== 'loaded' && !isWritten && state.assigned.has(name)) saved[name] = stored[name];
+    const isLeftOut = standing.kind !== 'loaded' && !isWritten && state.assigned.has(name);
+    if (isLeftOut) saved[name] = stored[name];
+    const isEdited =
+      isLeftOut || !isSameValue(state.values[name], isWritten ? before[name] : previous.saved[name]);
+    if (!isEdited && !isSameValue(state.values[name], saved[name])) state.values[name] = copy(saved[name]);
   }
   state.standing = { kind: 'loaded', saved, row };
 }

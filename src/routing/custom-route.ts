@@ -11,6 +11,11 @@ export interface RouteDefinition {
   raw?: boolean;
 }
 
+interface BuiltPath {
+  path: string;
+  rest: QueryParams;
+}
+
 type Part = string | { name: string; pattern: string };
 
 /** Where the bracket that opens `text` closes. */
@@ -95,7 +100,13 @@ export class CustomRoute {
   }
 
   /** This route's path for those parameters and the ones left over, or null if they do not fit it. */
-  build(params: QueryParams, tokens: string[]): { path: string; rest: QueryParams } | null {
+  build(params: QueryParams, tokens: string[]): BuiltPath | null {
+    // In a placeholder's position, a value such as `page-2` can mostly stand as it is.
+    const protectUnlessToken = (value: string): string => (TOKEN.test(value) ? value : protectParam(value));
+    return this.#build(params, tokens, protectUnlessToken) ?? this.#build(params, tokens, protectParam);
+  }
+
+  #build(params: QueryParams, tokens: string[], protect: (value: string) => string): BuiltPath | null {
     const rest = new Map(params);
     let path = '';
     for (const part of this.#parts) {
@@ -105,7 +116,7 @@ export class CustomRoute {
       }
       const value = params.get(part.name);
       if (value === undefined) return null;
-      path += encodeText(protectParam(value));
+      path += encodeText(protect(value));
       rest.delete(part.name);
     }
 

@@ -76,7 +76,11 @@ export class StagedStore implements Store {
     return this.#run(async () => {
       await this.#assignKeys(batch);
       const draft = new Overlay(this.#staged);
-      const { rows } = await applyWrites(this.#catalog, draft, batch);
+      const { rows } = await applyWrites(this.#catalog, draft, batch).catch(async (error: unknown) => {
+        // If the program acted on rows that have since changed, that is the cause, and it calls for a retry.
+        await this.base.write([...this.#seen.values()]);
+        throw error;
+      });
       this.#staged.merge(draft);
       for (const write of batch) if (write.type !== 'expect') this.#writes.push(write);
       return rows;

@@ -359,12 +359,9 @@ describe('stopping', () => {
     const app = await startApp('/a', { modules: { a: moduleOf('a'), b: moduleOf('b') } });
     await app.navigate('b');
     app.stop();
+    const { scrollRestoration } = history;
     await startTraversal(-1);
-    expect([$('#app').innerHTML, $('#app').className, history.scrollRestoration]).to.deep.equal([
-      '',
-      '',
-      'auto',
-    ]);
+    expect([$('#app').innerHTML, $('#app').className, scrollRestoration]).to.deep.equal(['', '', 'auto']);
     await app.run();
     await idle();
     expect(textOf('#text')).to.equal('a');

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { after, afterEach, before } from 'node:test';
 import assert from 'node:assert/strict';
 import { chromium } from 'playwright-core';
-import { build, preview } from 'vite';
+import { build, createServer, preview } from 'vite';
 import { findBrowser } from '../../scripts/browser.js';
 
 export function scratchFolder() {
@@ -56,4 +56,24 @@ export async function axeViolations(page) {
   await page.evaluate(axeSource);
   const { violations } = await page.evaluate(() => window.axe.run());
   return violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html).join(' ')}`);
+}
+
+/** Serves the source, and opens pages in which the package is `window.pair`. */
+export function useSource() {
+  let server;
+  before(async () => {
+    server = await createServer({
+      logLevel: 'error',
+      cacheDir: scratchFolder(),
+      server: { port: 0, hmr: false, watch: null },
+    });
+    await server.listen();
+  });
+  after(() => server.close());
+
+  return async function load(page) {
+    await page.goto(`http://127.0.0.1:${server.httpServer.address().port}/test/fixtures/blank.html`);
+    await page.waitForFunction(() => window.pair);
+    return page;
+  };
 }

@@ -1,4 +1,3 @@
-import { html, nothing } from 'lit/html.js';
 import { Logger } from '../../support/logger.js';
 import { Translator } from '../../support/translator.js';
 import { type Entry, InputError } from '../control-value.js';
@@ -65,22 +64,6 @@ export abstract class ChoiceControl extends FormControl {
       (text) => text !== '' && !this.#offered.some(({ value }) => String(value) === text),
     );
     return strays.map((text) => ({ value: text, text }));
-  }
-
-  /** These elements have no `readonly`. They are disabled, and hidden inputs submit the value. */
-  protected readonlyInputs(): unknown {
-    const { readonly, disabled, attributes } = this.settings;
-    if (!readonly || disabled) return nothing;
-    const texts = this.entries.length > 0 ? this.entries : [''];
-    return texts.map(
-      (text) =>
-        html`<input
-          type="hidden"
-          name=${this.nameProperty()}
-          value=${text}
-          form=${attributes.form ?? nothing}
-        />`,
-    );
   }
 
   protected override parse(text: string): unknown {

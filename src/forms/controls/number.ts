@@ -97,8 +97,8 @@ export class RangeControl extends NumericControl {
       required: false,
     });
     return html`<span class="pair-range"
-      >${slider}<span aria-hidden="true">${formatNumber(Number(this.text))}</span></span
-    >`;
+        >${slider}<span aria-hidden="true">${formatNumber(Number(this.text))}</span></span
+      >${this.readonlyInputs()}`;
   }
 
   // The element moves a value to the nearest one that it can hold, and that is no edit of the user's.

@@ -1,0 +1,122 @@
+// Microsoft's Northwind sample is not part of this project. The test runs where a copy lies beside the checkout.
+import assert from 'node:assert/strict';
+import { existsSync, readFileSync } from 'node:fs';
+import { describe, it } from 'node:test';
+import Papa from 'papaparse';
+import { useBrowser, useSource } from '../harness/e2e.js';
+
+const FOLDER = process.env.NORTHWIND ?? '../shared/northwind';
+const read = (name) =>
+  Papa.parse(readFileSync(`${FOLDER}/${name}.csv`, 'utf8'), { header: true, skipEmptyLines: true }).data;
+
+async function loadAndAsk(data) {
+  const { ActiveRecord, IndexedDbStore, field } = window.pair;
+  const Category = ActiveRecord.define('categories', { id: field.id(), name: field.string() });
+  const Customer = ActiveRecord.define('customers', {
+    id: field.string().primary(),
+    city: field.string().nullable(),
+    postalCode: field.string().nullable(),
+  });
+  const Product = ActiveRecord.define('products', {
+    id: field.id(),
+    categoryId: field.references(() => Category),
+  });
+  const Order = ActiveRecord.define('orders', {
+    id: field.id(),
+    customerId: field.references(() => Customer),
+    orderDate: field.date(),
+    shippedDate: field.date().nullable(),
+    freight: field.float(),
+    shipCountry: field.string(),
+  });
+  const Line = ActiveRecord.define('order_lines', {
+    orderId: field.references(() => Order).primary(),
+    productId: field.references(() => Product).primary(),
+    price: field.float(),
+    quantity: field.integer(),
+    discount: field.float(),
+  });
+  const models = [Category, Customer, Product, Order, Line];
+  ActiveRecord.useStore(new IndexedDbStore({ name: 'northwind', models }));
+
+  const day = (text) => text.slice(0, 10) || null;
+  await ActiveRecord.transaction(async (tx) => {
+    await tx.createMany(
+      Category,
+      data.categories.map((row) => ({ id: +row.CategoryID, name: row.CategoryName })),
+    );
+    await tx.createMany(
+      Customer,
+      data.customers.map((row) => ({
+        id: row.CustomerID,
+        city: row.City || null,
+        postalCode: row.PostalCode || null,
+      })),
+    );
+    await tx.createMany(
+      Product,
+      data.products.map((row) => ({ id: +row.ProductID, categoryId: +row.CategoryID })),
+    );
+    await tx.createMany(
+      Order,
+      data.orders.map((row) => ({
+        id: +row.OrderID,
+        customerId: row.CustomerID,
+        orderDate: day(row.OrderDate),
+        shippedDate: day(row.ShippedDate),
+        freight: +row.Freight,
+        shipCountry: row.ShipCountry,
+      })),
+    );
+    await tx.createMany(
+      Line,
+      data.lines.map((row) => ({
+        orderId: +row.OrderID,
+        productId: +row.ProductID,
+        price: +row.UnitPrice,
+        quantity: +row.Quantity,
+        discount: +row.Discount,
+      })),
+    );
+  });
+
+  const heaviest = await Order.orderBy('freight', 'desc').first();
+  return {
+    rows: await Promise.all(models.map((model) => model.countAllObjects())),
+    notShipped: await Order.whereNull('shippedDate').count(),
+    toGermany: await Order.where('ship_country', 'Germany').count(),
+    in1997: await Order.whereYear('orderDate', 1997).count(),
+    ofAlfki: (await (await Customer.find('ALFKI')).getOrders()).length,
+    highestFreight: [heaviest.id, await Order.query().max('freight')],
+    inMexico: await Customer.search('mexico', ['city']).count(),
+    revenue: (await Line.all()).sum((line) => line.price * line.quantity * (1 - line.discount)).toFixed(2),
+    postalCode: (await Customer.find('ANATR')).postalCode,
+  };
+}
+
+describe('Northwind', () => {
+  const load = useSource();
+  const newPage = useBrowser();
+
+  it('loads into IndexedDB and gives the known answers', { skip: !existsSync(FOLDER) }, async () => {
+    const data = {
+      categories: read('categories'),
+      customers: read('customers'),
+      products: read('products'),
+      orders: read('orders'),
+      lines: read('order-lines'),
+    };
+    const page = await load(await newPage());
+    assert.deepEqual(await page.evaluate(loadAndAsk, data), {
+      rows: [8, 93, 77, 830, 2155],
+      notShipped: 21,
+      toGermany: 122,
+      in1997: 408,
+      ofAlfki: 6,
+      highestFreight: [10540, 1007.64],
+      inMexico: 5,
+      revenue: '1265793.04',
+      postalCode: '05021',
+    });
+  });
+});
