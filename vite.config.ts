@@ -28,7 +28,7 @@ export default defineConfig({
     alias: [
       { find: /^pair-spa$/, replacement: source('index.ts') },
       { find: 'pair-spa/style.css', replacement: source('style/index.css') },
-      { find: /^pair-spa\/(admin|sync|api)$/, replacement: source('$1/index.ts') },
+      { find: /^pair-spa\/(admin|sync|api|sqlite)$/, replacement: source('$1/index.ts') },
     ],
   },
   optimizeDeps: { entries: ['index.html'] },

@@ -20,7 +20,13 @@ rmSync('dist', { recursive: true, force: true });
 await buildLibrary({
   minify: false,
   lib: {
-    entry: ['src/index.ts', 'src/admin/index.ts', 'src/sync/index.ts', 'src/api/index.ts'],
+    entry: [
+      'src/index.ts',
+      'src/admin/index.ts',
+      'src/sync/index.ts',
+      'src/api/index.ts',
+      'src/sqlite/index.ts',
+    ],
     formats: ['es'],
   },
   rolldownOptions: {

@@ -1,5 +1,6 @@
-// Runs the browser tests, then the tests in test/e2e, and ends with one line of totals.
+// Runs the browser tests, then the tests in test/node and test/e2e, and ends with one line of totals.
 // Arguments narrow the run to the files whose path contains one of them: `npm test -- routing`.
+import { execSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { finished } from 'node:stream/promises';
@@ -16,7 +17,7 @@ const files = readdirSync('test', { recursive: true })
   .map((path) => join('test', path))
   .filter((path) => path.endsWith('.test.js'))
   .filter((path) => filters.length === 0 || filters.some((filter) => path.includes(filter)));
-const isEndToEnd = (path) => path.startsWith(join('test', 'e2e'));
+const runsInNode = (path) => ['e2e', 'node'].some((folder) => path.startsWith(join('test', folder)));
 
 const packageFromSource = {
   name: 'package-from-source',
@@ -32,6 +33,7 @@ function countSuite({ tests, suites }) {
 }
 
 async function runBrowserTests(paths) {
+  const { backendMiddleware } = await import('../test/harness/backend.js');
   const runner = await startTestRunner({
     autoExitProcess: false,
     readCliArgs: false,
@@ -40,6 +42,7 @@ async function runBrowserTests(paths) {
       files: paths,
       hostname: '127.0.0.1',
       nodeResolve: true,
+      middleware: [backendMiddleware],
       // Only the tab in front has the focus, which many tests read.
       concurrency: 1,
       browsers: [chromeLauncher({ launchOptions: await findBrowser() })],
@@ -60,7 +63,7 @@ async function runBrowserTests(paths) {
   }
 }
 
-async function runEndToEndTests(paths) {
+async function runNodeTests(paths) {
   const events = run({ files: paths.map((path) => resolve(path)), concurrency: 1, timeout: 300_000 });
   events.on('test:pass', ({ details, skip }) => {
     if (details.type !== 'suite') totals[skip ? 'skipped' : 'passed']++;
@@ -73,9 +76,12 @@ async function runEndToEndTests(paths) {
   await finished(report);
 }
 
-const browserFiles = files.filter((path) => !isEndToEnd(path));
+// What runs in Node, the tests' backend included, imports the built package.
+execSync('node scripts/build.js', { stdio: 'inherit' });
+
+const browserFiles = files.filter((path) => !runsInNode(path));
 if (browserFiles.length > 0) await runBrowserTests(browserFiles);
-if (files.some(isEndToEnd)) await runEndToEndTests(files.filter(isEndToEnd));
+if (files.some(runsInNode)) await runNodeTests(files.filter(runsInNode));
 
 const skipped = totals.skipped > 0 ? `, ${totals.skipped} skipped` : '';
 console.log(`\n${totals.passed} passed, ${totals.failed} failed${skipped}`);

@@ -52,6 +52,13 @@ export {
 export type { LocalStoreOptions } from './stores/local-store.js';
 export { MemoryStore } from './stores/memory-store.js';
 export type { Migration } from './stores/migration.js';
+export type { Dialect } from './stores/rest/dialect.js';
+export type { RestResource } from './stores/rest/endpoint.js';
+export { jsonServerDialect } from './stores/rest/json-server-dialect.js';
+export { pairDialect } from './stores/rest/pair-dialect.js';
+export { OfflineError, RequestError, UnauthorizedError } from './stores/rest/request-errors.js';
+export { RestStore, type RestStoreOptions } from './stores/rest/rest-store.js';
+export type { RemoteUser } from './stores/rest/session.js';
 
 export type { Attributes } from './forms/control-settings.js';
 export { type Entry, InputError } from './forms/control-value.js';

@@ -3,5 +3,8 @@ import { defineElements } from './index.js';
 import './style/index.css';
 
 export * from './index.js';
+export * from './admin/index.js';
+export * from './api/index.js';
+export * from './sync/index.js';
 
 defineElements();

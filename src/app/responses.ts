@@ -19,6 +19,7 @@ function statusOf(error: unknown): number {
 export function toResponse({ failure, redirection, result }: Navigation, loginUrl: string): Response {
   if (failure) {
     const { error } = failure;
+    if (error instanceof Response) return error;
     const code = error instanceof PairError ? error.code : 'INTERNAL_SERVER_ERROR';
     const errors = error instanceof ValidationError ? error.errors : undefined;
     return Response.json({ code, error: messageOf(error), errors }, { status: statusOf(error) });

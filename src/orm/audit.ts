@@ -1,12 +1,9 @@
 import type { Row } from '../schema/declarations.js';
-import type { Schema } from '../schema/schema.js';
+import { AUDIT_PROPERTIES, type Schema } from '../schema/schema.js';
 import { ambient } from '../support/ambient.js';
 import { localDay } from '../support/calendar.js';
 
 const ON_UPDATE = ['updatedAt', 'updatedBy'];
-
-/** The properties that fill themselves, where a model declares them. */
-export const AUDIT_PROPERTIES = ['createdAt', 'createdBy', ...ON_UPDATE];
 
 /** The time and the user of a write, for those audit properties that the model has. */
 export function auditValues(schema: Schema, kind: 'insert' | 'update'): Row {

@@ -57,10 +57,11 @@ async function prepare(
   throwIfInvalid(state, index);
 
   const values = mapValues(row, (value, name) => schema.property(name).parse(value));
+  const previous = state.standing.kind === 'loaded' ? state.standing.row : undefined;
   const write: Prepared['write'] =
     kind === 'insert'
       ? { type: kind, schema, values }
-      : { type: kind, schema, key: state.requireKey('update'), values };
+      : { type: kind, schema, key: state.requireKey('update'), values, previous };
   return { record, write, before, outgoing };
 }
 
@@ -107,7 +108,9 @@ async function send(
     for (const [property, messages] of Object.entries(error.errors)) {
       for (const message of messages) records[index]?.[STATE].errors.push([property, message]);
     }
-    throw new ValidationError(error.errors, { code: error.code, index });
+    const { code, stored } = error;
+    if (stored) records[index]?.[STATE].standOn(declaredValues(schema, stored), stored);
+    throw new ValidationError(error.errors, { code, index, stored });
   }
 }
 

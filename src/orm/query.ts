@@ -37,6 +37,7 @@ export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>> {
   #offset: number | undefined;
   #limit: number | undefined;
   #eager: string[] = [];
+  #signal: AbortSignal | undefined;
 
   /** @internal */
   constructor(model: ModelClass<R>, data: QueryData = {}, transaction?: Transaction) {
@@ -86,10 +87,17 @@ export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>> {
     return this;
   }
 
+  /** Gives up a request to a server when the signal is aborted. */
+  abortOn(signal: AbortSignal): this {
+    this.#signal = signal;
+    return this;
+  }
+
   clone(): Query<R> {
     const clone = new Query(this.#model, { ...this.toJSON(), where: [] }, this.#transaction);
     clone.copyConditionsFrom(this);
     clone.#eager = [...this.#eager];
+    clone.#signal = this.#signal;
     return clone;
   }
 
@@ -216,7 +224,7 @@ export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>> {
   #select(overrides?: QueryData): Promise<Selection> {
     const query = { ...this.toJSON(), ...overrides };
     return withStore(this.schema, this.#transaction, `select ${JSON.stringify(query)}`, (store) =>
-      store.select(this.schema, query),
+      store.select(this.schema, query, this.#signal),
     );
   }
 
@@ -231,7 +239,12 @@ export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>> {
   }
 
   #source(): TotalsSource {
-    return { schema: this.schema, where: this.getConditions(), transaction: this.#transaction };
+    return {
+      schema: this.schema,
+      where: this.getConditions(),
+      transaction: this.#transaction,
+      signal: this.#signal,
+    };
   }
 
   async #total<T>(fn: Aggregate['fn'], column?: string): Promise<T> {

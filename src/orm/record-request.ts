@@ -2,9 +2,9 @@
 import { JsonControl } from '../forms/controls/json.js';
 import type { PageRequest, SubmittedValue } from '../forms/page-request.js';
 import type { Property } from '../schema/property.js';
+import { AUDIT_PROPERTIES } from '../schema/schema.js';
 import { PairError } from '../support/errors.js';
 import { Translator } from '../support/translator.js';
-import { AUDIT_PROPERTIES } from './audit.js';
 import type { RecordState } from './record-state.js';
 
 function emptyValue({ settings, type, isList }: Property): unknown {

@@ -104,6 +104,12 @@ export class RecordState {
     return this.schema.properties.map(({ name }) => name).filter((name) => this.isChanged(name));
   }
 
+  /** Makes this a loaded record whose values stay, as changes where they differ. Saving it again is an update. */
+  standOn(saved: Row, row: Row): void {
+    for (const { name } of this.schema.key) this.values[name] = saved[name];
+    this.standing = { kind: 'loaded', saved, row };
+  }
+
   /** Makes this a loaded record with those values and no changes. */
   load(saved: Row, row: Row = saved): void {
     this.values = copy(saved);

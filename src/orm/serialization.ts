@@ -1,8 +1,7 @@
 import type { Row } from '../schema/declarations.js';
-import type { Schema } from '../schema/schema.js';
+import { AUDIT_PROPERTIES, type Schema } from '../schema/schema.js';
 import { PairError } from '../support/errors.js';
 import { copy, isPlainObject, mapValues } from '../support/objects.js';
-import { AUDIT_PROPERTIES } from './audit.js';
 import { declaredValues } from './loading.js';
 import type { AnyRecord, ModelClass } from './model-types.js';
 import { type RecordState, STATE } from './record-state.js';

@@ -12,10 +12,11 @@ export interface TotalsSource {
   schema: Schema;
   where: Condition[];
   transaction: Transaction | undefined;
+  signal: AbortSignal | undefined;
 }
 
 export async function readTotals(
-  { schema, where, transaction }: TotalsSource,
+  { schema, where, transaction, signal }: TotalsSource,
   fn: Aggregate['fn'],
   column?: string,
   groupBy?: string,
@@ -29,7 +30,9 @@ export async function readTotals(
   }
   const aggregate: Aggregate = { fn, property: property?.name, groupBy };
   const description = JSON.stringify({ ...aggregate, where });
-  return withStore(schema, transaction, description, (store) => store.aggregate(schema, where, aggregate));
+  return withStore(schema, transaction, description, (store) =>
+    store.aggregate(schema, where, aggregate, signal),
+  );
 }
 
 /** Totals for each value of a column, in that column's order. Nulls form a group, and are left out of totals. */

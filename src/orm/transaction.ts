@@ -1,10 +1,10 @@
 import type { Store } from '../query/store.js';
 import type { Inputs, Key, Row } from '../schema/declarations.js';
+import { AUDIT_PROPERTIES } from '../schema/schema.js';
 import { StagedStore } from '../stores/staged-store.js';
 import { Collection } from '../support/collection.js';
 import { PairError } from '../support/errors.js';
 import { pick } from '../support/objects.js';
-import { AUDIT_PROPERTIES } from './audit.js';
 import { declaredValues, findRecord, findRecordOrFail } from './loading.js';
 import type { AnyRecord, FieldsOf, ModelClass } from './model-types.js';
 import { saveRecords } from './persistence.js';

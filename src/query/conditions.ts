@@ -105,3 +105,9 @@ export function compileCondition(schema: Schema, condition: Condition): (row: Ro
   const test = compileValueTest(schema, condition as ValueCondition);
   return (row) => row[name] != null && test(row[name]);
 }
+
+/** The names of the properties that a condition looks at. */
+export function propertiesOf(condition: Condition): string[] {
+  if ('conditions' in condition) return condition.conditions.flatMap(propertiesOf);
+  return condition.op === 'search' ? condition.properties : [condition.property];
+}

@@ -32,8 +32,9 @@ function sortRows(schema: Schema, rows: readonly Row[], sort: readonly Sort[] = 
 }
 
 export function selectRows(schema: Schema, rows: readonly Row[], query: QueryData): Selection {
-  const { where, sort, offset = 0, limit = Infinity } = query;
-  const matches = filterRows(schema, rows, where);
+  const { where, sort, after, offset = 0, limit = Infinity } = query;
+  const later = after === undefined ? rows : rows.filter((row) => compareKeys(schema.keyOf(row), after) > 0);
+  const matches = filterRows(schema, later, where);
   return {
     rows: limit === 0 ? [] : sortRows(schema, matches, sort).slice(offset, offset + limit),
     total: matches.length,

@@ -1,5 +1,7 @@
 // A query as plain data: it survives JSON. Names are property names, and instants are ISO 8601 strings.
 
+import type { Key } from '../schema/declarations.js';
+
 export type Comparison = '=' | '!=' | '<' | '<=' | '>' | '>=';
 
 /** A part of a day or an instant. Those of an instant are taken in the local time zone. */
@@ -29,6 +31,8 @@ export interface QueryData {
   where?: Condition[];
   /** Ties, and a query with no sort, go by ascending key. */
   sort?: Sort[];
+  /** Keeps only the rows whose key is greater, which pages through a changing table without a gap. */
+  after?: Key;
   offset?: number;
   limit?: number;
 }

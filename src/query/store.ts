@@ -5,8 +5,8 @@ import type { Aggregate, Condition, GroupTotal, QueryData } from './query-data.j
 
 export type Write =
   | { type: 'insert'; schema: Schema; values: Row }
-  /** Sets only the given values. It fails if the row is gone. */
-  | { type: 'update'; schema: Schema; key: Key; values: Row }
+  /** Sets only the given values. It fails if the row is gone. `previous` is the row as the program last saw it. */
+  | { type: 'update'; schema: Schema; key: Key; values: Row; previous?: Row }
   /** Also does what the references to this row ask for. Deleting a row that is gone succeeds. */
   | { type: 'delete'; schema: Schema; key: Key }
   /** Changes nothing, and fails unless the row is still as it was read. */
@@ -33,10 +33,15 @@ export interface Store {
   /** The row for each key, in the same order; null where there is none. */
   get(schema: Schema, keys: readonly Key[]): Promise<(Row | null)[]>;
 
-  select(schema: Schema, query: QueryData): Promise<Selection>;
+  select(schema: Schema, query: QueryData, signal?: AbortSignal): Promise<Selection>;
 
   /** Totals in the order of their groups. */
-  aggregate(schema: Schema, where: Condition[], aggregate: Aggregate): Promise<GroupTotal[]>;
+  aggregate(
+    schema: Schema,
+    where: Condition[],
+    aggregate: Aggregate,
+    signal?: AbortSignal,
+  ): Promise<GroupTotal[]>;
 
   /**
    * Applies all of the writes or none, and resolves once they are committed.

@@ -5,6 +5,9 @@ import { Property } from './property.js';
 
 const KEY_TYPES = ['integer', 'string', 'uuid', 'date', 'enum'];
 
+/** The properties that fill themselves, where a model declares them. */
+export const AUDIT_PROPERTIES = ['createdAt', 'createdBy', 'updatedAt', 'updatedBy'];
+
 /** The latest declaration of each table, for references by name. */
 const declared = new Map<string, Schema>();
 

@@ -5,7 +5,8 @@ import { identify } from '../schema/keys.js';
 import type { Schema } from '../schema/schema.js';
 import { decodeUnicode } from '../support/decode-file.js';
 import { PairError, describeValue, messageOf } from '../support/errors.js';
-import { isPlainObject } from '../support/objects.js';
+import { fnv } from '../support/hash.js';
+import { canonicalJson, isPlainObject } from '../support/objects.js';
 import { Translator } from '../support/translator.js';
 import { migrate } from './migrate.js';
 import type { Migration } from './migration.js';
@@ -17,18 +18,8 @@ const VERSION = 1;
 /** The file is handled as one string, and V8 holds none above 512 MiB. */
 const MAX_BYTES = 500_000_000;
 
-/** 32-bit FNV-1a over the compact JSON with sorted names, so that reformatting the file does not change it. */
-function checksumOf(content: unknown): string {
-  const text = JSON.stringify(content, (_, value: unknown) =>
-    isPlainObject(value)
-      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
-      : value,
-  );
-  let hash = 0x811c9dc5;
-  for (let index = 0; index < text.length; index++)
-    hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
-  return (hash >>> 0).toString(16).padStart(8, '0');
-}
+/** Taken over sorted, compact JSON, so that reformatting the file does not change it. */
+const checksumOf = (content: unknown): string => fnv(canonicalJson(content));
 
 export async function writeBackup({ migrations, tables }: Snapshot): Promise<Blob> {
   const content = { migrations, tables: await toTaggedJson(Object.fromEntries(tables)) };

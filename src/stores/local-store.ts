@@ -1,4 +1,3 @@
-import { aggregateRows, selectRows } from '../query/evaluate.js';
 import type { Aggregate, Condition, GroupTotal, QueryData } from '../query/query-data.js';
 import type { Selection, Store, StoreChange, Write } from '../query/store.js';
 import { Catalog, type StoredModel } from '../schema/catalog.js';
@@ -6,9 +5,10 @@ import type { Key, Row } from '../schema/declarations.js';
 import type { Schema } from '../schema/schema.js';
 import { Emitter } from '../support/emitter.js';
 import { copy } from '../support/objects.js';
+import { type ChangedRow, HEAD, JOURNAL, appendToJournal } from './journal.js';
 import { type Migration, checkMigrations } from './migration.js';
 import type { Snapshot } from './snapshot.js';
-import type { Tables } from './tables.js';
+import { SEQUENCE, type Tables, watchTables } from './tables.js';
 import { applyWrites } from './write-batch.js';
 
 export interface LocalStoreOptions {
@@ -21,7 +21,7 @@ export interface LocalStoreOptions {
 export abstract class LocalStore implements Store {
   readonly models: readonly StoredModel[];
   /** @internal */
-  protected readonly catalog: Catalog;
+  readonly catalog: Catalog;
   /** @internal */
   protected readonly migrations: readonly Migration[];
   /** @internal */
@@ -34,48 +34,43 @@ export abstract class LocalStore implements Store {
   }
 
   abstract get(schema: Schema, keys: readonly Key[]): Promise<(Row | null)[]>;
-
-  /**
-   * The rows that may match: all of them, or fewer where an index tells.
-   * @internal
-   */
-  protected abstract candidates(schema: Schema, where: Condition[]): Promise<Row[]>;
+  abstract select(schema: Schema, query: QueryData): Promise<Selection>;
+  abstract aggregate(schema: Schema, where: Condition[], aggregate: Aggregate): Promise<GroupTotal[]>;
 
   /**
    * Runs `work` alone, and commits what it wrote unless it throws.
    * @internal
    */
   protected abstract transact<T>(work: (tables: Tables) => Promise<T>): Promise<T>;
-
   /** @internal */
   protected abstract readSnapshot(): Promise<Snapshot>;
-
   /** @internal */
   protected abstract writeSnapshot(snapshot: Snapshot): Promise<void>;
 
-  async select(schema: Schema, query: QueryData): Promise<Selection> {
-    this.catalog.require(schema);
-    return copy(selectRows(schema, await this.candidates(schema, query.where ?? []), query));
-  }
-
-  async aggregate(schema: Schema, where: Condition[], aggregate: Aggregate): Promise<GroupTotal[]> {
-    this.catalog.require(schema);
-    return copy(aggregateRows(schema, await this.candidates(schema, where), where, aggregate));
-  }
-
   async write(writes: readonly Write[]): Promise<(Row | null)[]> {
     const copies = copy(writes);
-    const { rows, changedTables } = await this.transact((tables) =>
-      applyWrites(this.catalog, tables, copies),
-    );
-    if (changedTables.length > 0) this.announce({ tables: changedTables });
-    return copy(rows);
+    return copy(await this.change((tables) => applyWrites(this.catalog, tables, copies)));
+  }
+
+  /**
+   * One transaction on the raw tables, of which subscribers then hear. `work` may await nothing else.
+   * @internal
+   */
+  async change<T>(work: (tables: Tables) => Promise<T>): Promise<T> {
+    const changed: ChangedRow[] = [];
+    const result = await this.transact(async (tables) => {
+      const outcome = await work(watchTables(tables, ({ table }, key) => changed.push([table, key])));
+      if (changed.length > 0) await appendToJournal(tables, changed);
+      return outcome;
+    });
+    if (changed.length > 0) this.announce({ tables: [...new Set(changed.map(([table]) => table))] });
+    return result;
   }
 
   reserveKeys(schema: Schema, count: number, above: number): Promise<number> {
     return this.transact(async (tables) => {
-      const last = Math.max(await tables.getSequence(schema), above);
-      tables.setSequence(schema, last + count);
+      const last = Math.max((await tables.getEntry<number>(SEQUENCE, schema.table)) ?? 0, above);
+      tables.setEntry(SEQUENCE, schema.table, last + count);
       return last + 1;
     });
   }
@@ -96,11 +91,13 @@ export abstract class LocalStore implements Store {
     const { readBackup } = await import('./backup.js');
     const snapshot = await readBackup(file, this.catalog, this.migrations);
     await this.writeSnapshot(snapshot);
+    // The journal knows nothing of these rows, so its readers must start again.
+    await this.transact(async (tables) => tables.setEntry(JOURNAL, HEAD, undefined));
     this.announce({ tables: [...snapshot.tables.keys()] });
   }
 
   /** @internal */
-  protected announce(change: StoreChange): void {
+  announce(change: StoreChange): void {
     this.changes.emit(change);
   }
 }

@@ -1,4 +1,6 @@
-import type { Condition } from '../query/query-data.js';
+import { aggregateRows, selectRows } from '../query/evaluate.js';
+import type { Aggregate, Condition, GroupTotal, QueryData } from '../query/query-data.js';
+import type { Selection } from '../query/store.js';
 import type { Key, Row } from '../schema/declarations.js';
 import { identify } from '../schema/keys.js';
 import type { Schema } from '../schema/schema.js';
@@ -7,11 +9,11 @@ import { Queue } from '../support/queue.js';
 import { LocalStore } from './local-store.js';
 import { Overlay } from './overlay.js';
 import { type Snapshot, keyIn } from './snapshot.js';
-import type { Tables } from './tables.js';
+import { SEQUENCE, type Tables } from './tables.js';
 
 /** Keeps records until the page or the process ends. It answers exactly as `IndexedDbStore` does. */
 export class MemoryStore extends LocalStore {
-  #tables = new Overlay();
+  readonly #tables = new Overlay();
   /** The tables of a restored backup that no model declares, kept for the next backup. */
   #undeclared: Snapshot = { tables: new Map(), migrations: this.migrations.map(({ name }) => name) };
   // Reads queue too, so that they see every write that was started before them.
@@ -22,8 +24,17 @@ export class MemoryStore extends LocalStore {
     return copy(await this.#queue.run(() => Promise.all(keys.map((key) => this.#tables.get(schema, key)))));
   }
 
-  /** @internal */
-  protected candidates(schema: Schema, where: Condition[]): Promise<Row[]> {
+  async select(schema: Schema, query: QueryData): Promise<Selection> {
+    return copy(selectRows(schema, await this.#candidates(schema, query.where ?? []), query));
+  }
+
+  async aggregate(schema: Schema, where: Condition[], aggregate: Aggregate): Promise<GroupTotal[]> {
+    return copy(aggregateRows(schema, await this.#candidates(schema, where), where, aggregate));
+  }
+
+  /** The rows that may match: all of them, or fewer where an index tells. */
+  #candidates(schema: Schema, where: Condition[]): Promise<Row[]> {
+    this.catalog.require(schema);
     return this.#queue.run(() => {
       const table = this.#tables.table(schema.table);
       const [first] = where;
@@ -44,10 +55,10 @@ export class MemoryStore extends LocalStore {
 
   /** @internal */
   protected readSnapshot(): Promise<Snapshot> {
-    return this.#queue.run(() => {
+    return this.#queue.run(async () => {
       const tables = new Map(this.#undeclared.tables);
       for (const { table, key } of this.catalog.schemas) {
-        const sequence = this.#tables.sequences.get(table) ?? 0;
+        const sequence = (await this.#tables.getEntry<number>(SEQUENCE, table)) ?? 0;
         tables.set(table, {
           key: key.map(({ name }) => name),
           sequence,
@@ -60,17 +71,18 @@ export class MemoryStore extends LocalStore {
 
   /** @internal */
   protected writeSnapshot({ tables, migrations }: Snapshot): Promise<void> {
-    return this.#queue.run(() => {
-      const restored = new Overlay();
+    return this.#queue.run(async () => {
       for (const [name, table] of tables) {
         if (!this.catalog.find(name)) {
           this.#undeclared.tables.set(name, table);
           continue;
         }
-        restored.sequences.set(name, Math.max(table.sequence, this.#tables.sequences.get(name) ?? 0));
-        for (const row of table.rows) restored.table(name).set(identify(keyIn(table, row)), row);
+        const sequence = (await this.#tables.getEntry<number>(SEQUENCE, name)) ?? 0;
+        this.#tables.setEntry(SEQUENCE, name, Math.max(table.sequence, sequence));
+        const rows = this.#tables.table(name);
+        for (const id of rows.entries.keys()) rows.remove(id);
+        for (const row of table.rows) rows.set(identify(keyIn(table, row)), row);
       }
-      this.#tables = restored;
       this.#undeclared.migrations = migrations;
     });
   }

@@ -1,6 +1,7 @@
-import type { Key, Row } from '../schema/declarations.js';
-import { identify } from '../schema/keys.js';
+import type { Key, KeyPart, Row } from '../schema/declarations.js';
+import { compareKeys, identify } from '../schema/keys.js';
 import type { Schema } from '../schema/schema.js';
+import { copy } from '../support/objects.js';
 import { RowMap } from './row-map.js';
 import type { TableReader, Tables } from './tables.js';
 
@@ -8,22 +9,18 @@ const NOTHING: TableReader = { get: async () => null, find: async () => [] };
 
 /** Tables in memory that lie over others: reads see both, and writes stay here until merged. */
 export class Overlay implements Tables {
-  readonly sequences: Map<string, number>;
+  /** By area, then by key. An undefined marks a removed entry. */
+  readonly #entries = new Map<string, Map<KeyPart, unknown>>();
   readonly #base: TableReader;
   readonly #tables = new Map<string, RowMap>();
 
   constructor(base = NOTHING) {
     this.#base = base;
-    this.sequences = new Map(base instanceof Overlay ? base.sequences : []);
   }
 
   table(name: string): RowMap {
     if (!this.#tables.has(name)) this.#tables.set(name, new RowMap());
     return this.#tables.get(name)!;
-  }
-
-  get tableNames(): string[] {
-    return [...this.#tables.keys()];
   }
 
   async get(schema: Schema, key: Key): Promise<Row | null> {
@@ -50,17 +47,31 @@ export class Overlay implements Tables {
     this.table(schema.table).set(identify(key), null);
   }
 
-  async getSequence(schema: Schema): Promise<number> {
-    return this.sequences.get(schema.table) ?? 0;
+  async getEntry<T>(area: string, key: KeyPart): Promise<T | undefined> {
+    const entries = this.#area(area);
+    if (entries.has(key)) return copy(entries.get(key) as T);
+    return this.#base instanceof Overlay ? this.#base.getEntry(area, key) : undefined;
   }
 
-  setSequence(schema: Schema, last: number): void {
-    this.sequences.set(schema.table, last);
+  async listEntries<T>(area: string): Promise<T[]> {
+    const entries = new Map([
+      ...(this.#base instanceof Overlay ? this.#base.#area(area) : []),
+      ...this.#area(area),
+    ]);
+    const sorted = [...entries].sort(([a], [b]) => compareKeys(a, b));
+    return sorted.flatMap(([, value]) => (value === undefined ? [] : [copy(value as T)]));
+  }
+
+  setEntry(area: string, key: KeyPart, value: unknown): void {
+    if (value === undefined && this.#base === NOTHING) this.#area(area).delete(key);
+    else this.#area(area).set(key, copy(value));
   }
 
   /** Takes over, in one step, what was written to an overlay above this one. */
   merge(above: Overlay): void {
-    for (const [name, last] of above.sequences) this.sequences.set(name, last);
+    for (const [area, entries] of above.#entries) {
+      for (const [key, value] of entries) this.setEntry(area, key, value);
+    }
     for (const [name, { entries }] of above.#tables) {
       const table = this.table(name);
       for (const [id, row] of entries) {
@@ -68,5 +79,10 @@ export class Overlay implements Tables {
         else table.set(id, row);
       }
     }
+  }
+
+  #area(area: string): Map<KeyPart, unknown> {
+    if (!this.#entries.has(area)) this.#entries.set(area, new Map());
+    return this.#entries.get(area)!;
   }
 }

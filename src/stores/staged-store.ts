@@ -9,6 +9,7 @@ import { PairError } from '../support/errors.js';
 import { copy } from '../support/objects.js';
 import { Queue } from '../support/queue.js';
 import { Overlay } from './overlay.js';
+import { SEQUENCE } from './tables.js';
 import { applyWrites } from './write-batch.js';
 
 /**
@@ -18,6 +19,8 @@ import { applyWrites } from './write-batch.js';
 export class StagedStore implements Store {
   readonly models: readonly StoredModel[];
   readonly base: Store;
+  /** How the batch reaches that store. One who must commit something else with it replaces this. */
+  send: (writes: Write[]) => Promise<unknown> = (writes) => this.base.write(writes);
   readonly #catalog: Catalog;
   readonly #staged: Overlay;
   readonly #writes: Write[] = [];
@@ -76,7 +79,7 @@ export class StagedStore implements Store {
     return this.#run(async () => {
       await this.#assignKeys(batch);
       const draft = new Overlay(this.#staged);
-      const { rows } = await applyWrites(this.#catalog, draft, batch).catch(async (error: unknown) => {
+      const rows = await applyWrites(this.#catalog, draft, batch).catch(async (error: unknown) => {
         // If the program acted on rows that have since changed, that is the cause, and it calls for a retry.
         await this.base.write([...this.#seen.values()]);
         throw error;
@@ -94,7 +97,7 @@ export class StagedStore implements Store {
   async commit(): Promise<void> {
     await this.#run(async () => {
       this.#isOpen = false;
-      if (this.#writes.length > 0) await this.base.write([...this.#seen.values(), ...this.#writes]);
+      if (this.#writes.length > 0) await this.send([...this.#seen.values(), ...this.#writes]);
     });
   }
 
@@ -135,15 +138,17 @@ export class StagedStore implements Store {
       const name = schema.autoKey?.name;
       if (!name) continue;
       const rows = inserts.filter((write) => write.schema === schema).map(({ values }) => values);
-      const keyless = rows.filter((row) => row[name] == null);
-      if (keyless.length === 0) continue;
-
-      const highest = rows.reduce(
-        (top, row) => Math.max(top, Number(row[name] ?? 0)),
-        await this.#staged.getSequence(schema),
-      );
-      let next = await this.base.reserveKeys!(schema, keyless.length, highest);
-      for (const row of keyless) row[name] = next++;
+      let highest = (await this.#staged.getEntry<number>(SEQUENCE, schema.table)) ?? 0;
+      for (const [index, row] of rows.entries()) {
+        if (row[name] == null) {
+          // One reservation for each run of rows without a key, which then follow the key before them.
+          let end = index;
+          while (end < rows.length && rows[end]![name] == null) end++;
+          let next = await this.base.reserveKeys!(schema, end - index, highest);
+          for (const keyless of rows.slice(index, end)) keyless[name] = next++;
+        }
+        highest = Math.max(highest, Number(row[name]));
+      }
     }
   }
 }

@@ -16,28 +16,29 @@ function tagOf(object: Record<string, unknown>): string | undefined {
   return names.length === 1 && TAGS.includes(names[0]!) ? names[0] : undefined;
 }
 
+/** `tagFile` gives what stands for a file. */
+export function tagValues(value: unknown, tagFile: (file: File) => unknown): unknown {
+  const tag = (item: unknown): unknown => tagValues(item, tagFile);
+  if (value instanceof Date) return { $date: value.toISOString() };
+  if (value instanceof File) return { $file: tagFile(value) };
+  if (Array.isArray(value)) return value.map(tag);
+  if (!isPlainObject(value)) return value;
+  // A user's own JSON may look like a tag.
+  return tagOf(value) ? { $object: mapValues(value, tag) } : mapValues(value, tag);
+}
+
 export async function toTaggedJson(value: unknown): Promise<unknown> {
   const fileReads: Promise<unknown>[] = [];
-
-  function tag(item: unknown): unknown {
-    if (item instanceof Date) return { $date: item.toISOString() };
-    if (item instanceof File) {
-      const $file: TaggedFile = {
-        name: item.name,
-        type: item.type,
-        lastModified: item.lastModified,
-        base64: '',
-      };
-      fileReads.push(item.arrayBuffer().then((bytes) => ($file.base64 = toBase64(new Uint8Array(bytes)))));
-      return { $file };
-    }
-    if (Array.isArray(item)) return item.map(tag);
-    if (!isPlainObject(item)) return item;
-    // A user's own JSON may look like a tag.
-    return tagOf(item) ? { $object: mapValues(item, tag) } : mapValues(item, tag);
-  }
-
-  const tagged = tag(value);
+  const tagged = tagValues(value, (file) => {
+    const entry: TaggedFile = {
+      name: file.name,
+      type: file.type,
+      lastModified: file.lastModified,
+      base64: '',
+    };
+    fileReads.push(file.arrayBuffer().then((bytes) => (entry.base64 = toBase64(new Uint8Array(bytes)))));
+    return entry;
+  });
   await Promise.all(fileReads);
   return tagged;
 }

@@ -8,7 +8,7 @@ import type { Schema } from '../schema/schema.js';
 import { ConflictError, NotFoundError, ValidationError } from '../support/errors.js';
 import { isEqual } from '../support/objects.js';
 import { Translator, labelFor } from '../support/translator.js';
-import type { Tables } from './tables.js';
+import { SEQUENCE, type Tables } from './tables.js';
 
 interface WrittenRow {
   schema: Schema;
@@ -18,15 +18,17 @@ interface WrittenRow {
   index: number;
 }
 
-export interface BatchResult {
-  rows: (Row | null)[];
-  changedTables: string[];
-}
-
 export function recordNotFound(schema: Schema, key: unknown): NotFoundError {
   return new NotFoundError(
     'RECORD_NOT_FOUND',
     Translator.do('RECORD_NOT_FOUND', [labelFor(schema.table), String(key)]),
+  );
+}
+
+export function recordChanged(schema: Schema, key: unknown): ConflictError {
+  return new ConflictError(
+    'RECORD_CHANGED',
+    Translator.do('RECORD_CHANGED', [labelFor(schema.table), String(key)]),
   );
 }
 
@@ -42,7 +44,7 @@ export function applyWrites(
   catalog: Catalog,
   tables: Tables,
   writes: readonly Write[],
-): Promise<BatchResult> {
+): Promise<(Row | null)[]> {
   return new WriteBatch(catalog, tables).apply(writes);
 }
 
@@ -53,25 +55,24 @@ class WriteBatch {
   readonly #deleted = new Map<string, { schema: Schema; key: Key }>();
   readonly #parents = new Map<string, Promise<Row | null>>();
   readonly #sequences = new Map<Schema, number>();
-  readonly #changedTables = new Set<string>();
 
   constructor(catalog: Catalog, tables: Tables) {
     this.#catalog = catalog;
     this.#tables = tables;
   }
 
-  async apply(writes: readonly Write[]): Promise<BatchResult> {
+  async apply(writes: readonly Write[]): Promise<(Row | null)[]> {
     const rows: (Row | null)[] = [];
     for (const [index, write] of writes.entries()) {
       this.#catalog.require(write.schema);
       rows.push(await this.#applyOne(write, index));
     }
-    for (const [schema, last] of this.#sequences) this.#tables.setSequence(schema, last);
+    for (const [schema, last] of this.#sequences) this.#tables.setEntry(SEQUENCE, schema.table, last);
 
     // Constraints hold for the batch as a whole, so that a child may come before its parent.
     for (const written of this.#written.values()) await this.#checkRow(written);
     for (const { schema, key } of this.#deleted.values()) await this.#checkUnreferenced(schema, key);
-    return { rows, changedTables: [...this.#changedTables] };
+    return rows;
   }
 
   async #applyOne(write: Write, index: number): Promise<Row | null> {
@@ -84,12 +85,7 @@ class WriteBatch {
       return this.#update(schema, stored, write.values, index);
     }
     if (write.type === 'delete' && stored) await this.#delete(schema, key, index);
-    if (write.type === 'expect' && !isEqual(stored, write.row)) {
-      throw new ConflictError(
-        'RECORD_CHANGED',
-        Translator.do('RECORD_CHANGED', [labelFor(schema.table), String(key)]),
-      );
-    }
+    if (write.type === 'expect' && !isEqual(stored, write.row)) throw recordChanged(schema, key);
     return null;
   }
 
@@ -102,7 +98,8 @@ class WriteBatch {
       refuse(schema.key, 'DUPLICATE', index);
 
     if (autoKey) {
-      const last = this.#sequences.get(schema) ?? (await this.#tables.getSequence(schema));
+      const last =
+        this.#sequences.get(schema) ?? (await this.#tables.getEntry<number>(SEQUENCE, schema.table)) ?? 0;
       row[autoKey] ??= last + 1;
       if (!Number.isSafeInteger(row[autoKey])) refuse(schema.key, 'NOT_AN_INTEGER', index);
       this.#sequences.set(schema, Math.max(last, row[autoKey] as number));
@@ -128,7 +125,6 @@ class WriteBatch {
     this.#tables.put(schema, key, row);
     this.#written.set(id, { schema, row, index, changed: new Set([...changedEarlier, ...changed]) });
     this.#deleted.delete(id);
-    this.#changedTables.add(schema.table);
     return row;
   }
 
@@ -137,7 +133,6 @@ class WriteBatch {
     this.#tables.delete(schema, key);
     this.#written.delete(rowId(schema, key));
     this.#deleted.set(rowId(schema, key), { schema, key });
-    this.#changedTables.add(schema.table);
 
     for (const { schema: child, reference } of this.#catalog.childrenOf(schema)) {
       const { onDelete = 'restrict' } = reference.settings.reference!;

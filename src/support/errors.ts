@@ -37,11 +37,21 @@ export class ValidationError extends PairError {
   readonly errors: FieldErrors;
   /** Which of the records written together was refused, counted from zero. */
   readonly index: number;
+  /** With the code `CHANGE_DROPPED`: the row that a server stored without the refused values. */
+  readonly stored: Record<string, unknown> | undefined;
 
-  constructor(errors: FieldErrors, { code = 'INVALID_FIELDS', index = 0 } = {}) {
+  constructor(
+    errors: FieldErrors,
+    {
+      code = 'INVALID_FIELDS',
+      index = 0,
+      stored,
+    }: Partial<Pick<ValidationError, 'code' | 'index' | 'stored'>> = {},
+  ) {
     super(code, describeErrors(errors).join(' '));
     this.errors = errors;
     this.index = index;
+    this.stored = stored;
   }
 }
 

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
-import { execSync, spawn, spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { before, describe, it } from 'node:test';
+import { describe, it } from 'node:test';
 import { useBrowser } from '../harness/e2e.js';
 
 async function listen(handler) {
@@ -27,7 +27,6 @@ const STANDALONE_PAGE = {
 
 describe('the package', () => {
   const newPage = useBrowser();
-  before(() => execSync('npm run build'));
 
   it('has every entry point, with its types', () => {
     const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));

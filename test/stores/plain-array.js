@@ -1,19 +1,8 @@
 // Random writes and queries, answered by a plain array that shares no code with the stores.
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { ActiveRecord, field } from 'pair-spa';
-
-const LEVELS = ['low', 'mid', 'high'];
-
-export class Thing extends ActiveRecord.define('things', {
-  id: field.id(),
-  name: field.string().nullable().index(),
-  code: field.integer().nullable().unique(),
-  level: field.enum(LEVELS).nullable(),
-  flag: field.boolean().nullable().index(),
-  day: field.date().nullable(),
-  at: field.datetime().nullable().index(),
-}) {}
+import { ActiveRecord } from 'pair-spa';
+import { LEVELS, Thing } from './thing.js';
 
 const PLAIN_NAMES = { Øre: 'ore', ore: 'ore', Zürich: 'zurich', abc: 'abc', ABD: 'abd', '': '' };
 const VALUES = {
@@ -103,11 +92,11 @@ function toQuery({ filter: { alternatives, search }, sort }) {
   return query;
 }
 
-async function play(steps) {
+async function play(steps, hasUniques) {
   const rows = [];
   const save = async (record, row) => {
     const isDuplicate =
-      row.code !== null && rows.some((other) => other.code === row.code && other.id !== row.id);
+      hasUniques && row.code !== null && rows.some((other) => other.code === row.code && other.id !== row.id);
     expect(await record.store().catch((error) => error.code)).to.equal(isDuplicate ? 'DUPLICATE' : true);
     return !isDuplicate;
   };
@@ -137,10 +126,10 @@ async function play(steps) {
   }
 }
 
-export function agreesWithPlainArray(makeStore, numRuns) {
+export function agreesWithPlainArray(makeStore, numRuns, { hasUniques = true } = {}) {
   const property = fc.asyncProperty(fc.array(step, { minLength: 25, maxLength: 45 }), async (steps) => {
     ActiveRecord.useStore(await makeStore({ models: [Thing] }));
-    await play(steps);
+    await play(steps, hasUniques);
   });
   return fc.assert(property, { seed: 3, numRuns, endOnFailure: true });
 }

@@ -42,6 +42,8 @@ export class Model<R extends AnyRecord = AnyRecord> extends ModulePart {
   }
 
   #queryFor<T extends R>(source: ModelClass<T> | Query<T>): Query<T> {
-    return (source instanceof Query ? source : (this.getQuery(source) as unknown as Query<T>)).clone();
+    return (source instanceof Query ? source : (this.getQuery(source) as unknown as Query<T>))
+      .clone()
+      .abortOn(this.request.signal);
   }
 }

@@ -4,14 +4,7 @@ import { identify } from '../../schema/keys.js';
 import type { Schema } from '../../schema/schema.js';
 import { isEqual } from '../../support/objects.js';
 import type { Tables } from '../tables.js';
-import {
-  META,
-  type ReadTransaction,
-  type WriteTransaction,
-  readSequence,
-  sequenceKey,
-  unawaited,
-} from './layout.js';
+import { META, type ReadTransaction, type WriteTransaction, unawaited } from './layout.js';
 
 /** Above this many values, one read of the whole table is cheaper than a lookup for each. */
 const MAX_LOOKUPS = 500;
@@ -61,8 +54,12 @@ export function tablesOf(transaction: WriteTransaction): Tables {
 
     put: (schema, key, row) => unawaited(transaction.objectStore(schema.table).put(row, key as IDBValidKey)),
     delete: (schema, key) => unawaited(transaction.objectStore(schema.table).delete(key as IDBValidKey)),
-    getSequence: (schema) => readSequence(transaction, schema.table),
-    setSequence: (schema, last) =>
-      unawaited(transaction.objectStore(META).put(last, sequenceKey(schema.table))),
+    getEntry: (area, key) => transaction.objectStore(META).get([area, key]),
+    // An array is greater than any number or string.
+    listEntries: (area) => transaction.objectStore(META).getAll(IDBKeyRange.bound([area], [area, []])),
+    setEntry(area, key, value) {
+      const meta = transaction.objectStore(META);
+      unawaited(value === undefined ? meta.delete([area, key]) : meta.put(value, [area, key]));
+    },
   };
 }

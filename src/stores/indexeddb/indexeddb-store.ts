@@ -1,5 +1,6 @@
-import type { Condition } from '../../query/query-data.js';
-import type { StoreChange } from '../../query/store.js';
+import { aggregateRows, selectRows } from '../../query/evaluate.js';
+import type { Aggregate, Condition, GroupTotal, QueryData } from '../../query/query-data.js';
+import type { Selection, StoreChange } from '../../query/store.js';
 import type { Key, Row } from '../../schema/declarations.js';
 import type { Schema } from '../../schema/schema.js';
 import { PairError } from '../../support/errors.js';
@@ -76,8 +77,17 @@ export class IndexedDbStore extends LocalStore {
     return this.#connection.close();
   }
 
-  /** @internal */
-  protected candidates(schema: Schema, where: Condition[]): Promise<Row[]> {
+  async select(schema: Schema, query: QueryData): Promise<Selection> {
+    return selectRows(schema, await this.#candidates(schema, query.where ?? []), query);
+  }
+
+  async aggregate(schema: Schema, where: Condition[], aggregate: Aggregate): Promise<GroupTotal[]> {
+    return aggregateRows(schema, await this.#candidates(schema, where), where, aggregate);
+  }
+
+  /** The rows that may match: all of them, or fewer where an index tells. */
+  #candidates(schema: Schema, where: Condition[]): Promise<Row[]> {
+    this.catalog.require(schema);
     return this.#run([schema.table], 'readonly', (transaction) => readCandidates(transaction, schema, where));
   }
 
@@ -116,7 +126,7 @@ export class IndexedDbStore extends LocalStore {
   }
 
   /** @internal */
-  protected override announce(change: StoreChange): void {
+  override announce(change: StoreChange): void {
     super.announce(change);
     this.#channel().postMessage(change);
   }

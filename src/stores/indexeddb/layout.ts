@@ -5,13 +5,14 @@ import type { Schema } from '../../schema/schema.js';
 import { isEqual, own } from '../../support/objects.js';
 import type { Migration } from '../migration.js';
 import { type TableSnapshot, keyIn } from '../snapshot.js';
+import { SEQUENCE } from '../tables.js';
 
 export const FORMAT_VERSION = 1;
 /** The object store of the framework's own entries. No table's name can start with `$`. */
 export const META = '$pair';
 export const LAYOUT_KEY = 'layout';
 
-export const sequenceKey = (table: string): string[] => ['sequence', table];
+export const sequenceKey = (table: string): string[] => [SEQUENCE, table];
 
 export type ReadTransaction = IDBPTransaction<unknown, string[], IDBTransactionMode>;
 export type WriteTransaction = IDBPTransaction<unknown, string[], 'readwrite' | 'versionchange'>;

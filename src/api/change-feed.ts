@@ -1,0 +1,56 @@
+// The rows that changed since a cursor, each as it is now.
+import { hydrate } from '../orm/loading.js';
+import { identify } from '../schema/keys.js';
+import {
+  type ChangedRow,
+  HEAD,
+  JOURNAL,
+  type JournalHead,
+  KEPT_PAGES,
+  ROWS_PER_PAGE,
+} from '../stores/journal.js';
+import type { LocalStore } from '../stores/local-store.js';
+import type { ChangePage } from '../stores/rest/protocol.js';
+import type { Tables } from '../stores/tables.js';
+import { uuid } from '../support/uuid.js';
+import { refuse } from './refusals.js';
+import type { Resource } from './resource.js';
+
+async function readJournal(
+  tables: Tables,
+  since: string | null,
+): Promise<Omit<ChangePage, 'changes'> & { rows: ChangedRow[] }> {
+  let head = await tables.getEntry<JournalHead>(JOURNAL, HEAD);
+  if (!head) tables.setEntry(JOURNAL, HEAD, (head = { epoch: uuid(), last: 0 }));
+
+  const [, epoch, digits] = /^(.+)\.(\d+)$/.exec(since ?? `${head.epoch}.${head.last}`) ?? [];
+  let position = Number(digits);
+  if (epoch !== head.epoch || position > head.last || position < head.last - KEPT_PAGES)
+    refuse('CURSOR_EXPIRED');
+
+  const rows: ChangedRow[] = [];
+  while (position < head.last && rows.length < ROWS_PER_PAGE)
+    rows.push(...(await tables.getEntry<ChangedRow[]>(JOURNAL, ++position))!);
+  return { rows, cursor: `${head.epoch}.${position}`, more: position < head.last };
+}
+
+/** Without a cursor there are no changes, only the cursor to start from. */
+export async function readChanges(
+  store: LocalStore,
+  resources: readonly Resource[],
+  since: string | null,
+): Promise<ChangePage> {
+  const { rows, ...position } = await store.change((tables) => readJournal(tables, since));
+  const changes: ChangePage['changes'] = [];
+
+  for (const resource of resources) {
+    const { schema, slug, model } = resource;
+    const own = rows.filter(([table]) => table === schema.table);
+    const keys = [...new Map(own.map(([, key]) => [identify(key), key])).values()];
+    for (const [index, row] of (await store.get(schema, keys)).entries()) {
+      const data = row && (await resource.present((await hydrate(model, [row]))[0]!));
+      changes.push({ resource: slug, key: keys[index]!, data });
+    }
+  }
+  return { changes, ...position };
+}

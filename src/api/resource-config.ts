@@ -1,0 +1,87 @@
+import type { AnyRecord, FieldsOf } from '../orm/model-types.js';
+import type { PropertyName } from '../schema/declarations.js';
+import { PairError, wholeNumber } from '../support/errors.js';
+
+/** From a record to what the API shows of it. Nothing else of the record is ever sent. */
+export type ReadModel<R = never> = (record: R) => object | Promise<object>;
+
+/** Rule names with `|` between them, by property: `required|string|max:60`. */
+export type Rules<R extends AnyRecord> = { readonly [P in PropertyName<FieldsOf<R>>]?: string };
+
+/** Loads relations for a whole page: by include, then by the parent's key. It gives records, not payloads. */
+export type IncludePreloader<R> = (
+  records: R[],
+  includes: string[],
+) => PreloadedIncludes | Promise<PreloadedIncludes>;
+export type PreloadedIncludes = Readonly<
+  Record<string, ReadonlyMap<unknown, unknown> | Readonly<Record<string, unknown>>>
+>;
+
+export interface ResourceOptions<R extends AnyRecord = AnyRecord> {
+  readModel?: ReadModel<R>;
+  /** Pair's older form of a read model. */
+  resource?: new (record: R) => { toArray(): object };
+  /** Where rules are given, only the properties that they name can be written. */
+  rules?: { create?: Rules<R>; update?: Rules<R> };
+  filterable?: readonly PropertyName<FieldsOf<R>>[];
+  sortable?: readonly PropertyName<FieldsOf<R>>[];
+  searchable?: readonly PropertyName<FieldsOf<R>>[];
+  /** As the `sort` parameter: `-total,id`. */
+  defaultSort?: string;
+  /** The default is 20. */
+  perPage?: number;
+  /** The default is 100. */
+  maxPerPage?: number;
+  /** The relations that `include` may name. */
+  includes?: readonly string[];
+  /** The default for each is the read model of the related model's own resource. */
+  includeReadModels?: Readonly<Record<string, ReadModel>>;
+  includePreloader?: IncludePreloader<R>;
+}
+
+type Defaulted = Exclude<keyof ResourceOptions, 'readModel' | 'resource' | 'includePreloader'>;
+export type ResourceSettings<R extends AnyRecord = AnyRecord> = ResourceOptions<R> &
+  Required<Pick<ResourceOptions<R>, Defaulted>>;
+
+const DEFAULTS: ResourceSettings = {
+  readModel: undefined,
+  resource: undefined,
+  rules: {},
+  filterable: [],
+  sortable: [],
+  searchable: [],
+  defaultSort: '',
+  perPage: 20,
+  maxPerPage: 100,
+  includes: [],
+  includeReadModels: {},
+  includePreloader: undefined,
+};
+
+/** A resource's options, checked and with their defaults. */
+export class CrudResourceConfig<R extends AnyRecord = AnyRecord> {
+  readonly #settings: ResourceSettings<R>;
+
+  private constructor(settings: ResourceSettings<R>) {
+    this.#settings = settings;
+  }
+
+  static fromArray<R extends AnyRecord = AnyRecord>(options: ResourceOptions<R>): CrudResourceConfig<R> {
+    const unknown = Object.keys(options).find((name) => !Object.hasOwn(DEFAULTS, name));
+    if (unknown) {
+      throw new PairError(
+        'INVALID_CONFIG',
+        `A resource has no option "${unknown}". It has: ${Object.keys(DEFAULTS).join(', ')}.`,
+      );
+    }
+    const given = Object.entries(options).filter(([, value]) => value !== undefined);
+    const settings = { ...DEFAULTS, ...Object.fromEntries(given) } as unknown as ResourceSettings<R>;
+    wholeNumber('perPage', settings.perPage, 1);
+    wholeNumber('maxPerPage', settings.maxPerPage, 1);
+    return new CrudResourceConfig(settings);
+  }
+
+  toArray(): ResourceSettings<R> {
+    return { ...this.#settings };
+  }
+}

@@ -1,0 +1,1 @@
+export { type SqliteDatabase, SqliteStore, type SqliteStoreOptions } from './sqlite-store.js';

@@ -1,0 +1,144 @@
+import { orderable } from '../query/conditions.js';
+import type { Aggregate, Condition, GroupTotal, QueryData } from '../query/query-data.js';
+import type { Selection } from '../query/store.js';
+import type { Key, Row } from '../schema/declarations.js';
+import type { Schema } from '../schema/schema.js';
+import { HEAD, JOURNAL } from '../stores/journal.js';
+import { LocalStore, type LocalStoreOptions } from '../stores/local-store.js';
+import { migrate } from '../stores/migrate.js';
+import type { Snapshot } from '../stores/snapshot.js';
+import type { Tables } from '../stores/tables.js';
+import { Queue } from '../support/queue.js';
+import { quote } from './columns.js';
+import { type SqliteDatabase, SqliteFile } from './sqlite-file.js';
+import { Statement } from './statements.js';
+
+export type { SqliteDatabase };
+
+export interface SqliteStoreOptions extends LocalStoreOptions {
+  /** An open database of its own, such as libsql's `new Database('shop.db')`. */
+  database: SqliteDatabase;
+}
+
+/** Keeps records in SQLite, for a server. It makes its tables from the models, and filters and pages in SQL. */
+export class SqliteStore extends LocalStore {
+  readonly #database: SqliteDatabase;
+  readonly #file: SqliteFile;
+  // Reads queue too: on one connection they would see a transaction that is still open.
+  readonly #queue = new Queue();
+  #isUpgraded = false;
+
+  constructor(options: SqliteStoreOptions) {
+    super(options);
+    this.#database = options.database;
+    this.#file = new SqliteFile(options.database, this.catalog);
+  }
+
+  get(schema: Schema, keys: readonly Key[]): Promise<(Row | null)[]> {
+    return this.#read(schema, () => Promise.all(keys.map((key) => this.#file.get(schema, key))));
+  }
+
+  select(schema: Schema, query: QueryData): Promise<Selection> {
+    return this.#read(schema, async () => {
+      const sql = new Statement(schema);
+      const from = sql.from(query);
+      const total = this.#file.all(`SELECT count(*) AS total ${from}`, sql.params)[0]!.total as number;
+      const page = `${sql.orderBy(query)} LIMIT ${sql.bind(query.limit ?? -1)} OFFSET ${sql.bind(query.offset ?? 0)}`;
+      return { rows: this.#file.rows(`${from} ${page}`, sql.params), total };
+    });
+  }
+
+  aggregate(
+    schema: Schema,
+    where: Condition[],
+    { fn, property: name, groupBy }: Aggregate,
+  ): Promise<GroupTotal[]> {
+    return this.#read(schema, async () => {
+      const sql = new Statement(schema);
+      const property = fn === 'count' ? undefined : orderable(schema, name!);
+      const group = groupBy === undefined ? undefined : orderable(schema, groupBy);
+      const column = quote(property?.name ?? '');
+      const isExtreme = fn === 'min' || fn === 'max';
+
+      // Beside min() or max(), SQLite takes a bare column from the row that has the extreme.
+      const totals = { count: 'count(*)', sum: `total(${column})`, avg: `avg(${column})` };
+      const total = isExtreme
+        ? `${fn === 'min' ? 'min' : 'max'}(${sql.rank(property!)}), ${column}`
+        : totals[fn];
+      const groupColumn = group ? quote(group.name) : 'NULL';
+      const firstKey = schema.key.map((key) => `min(${quote(key.name)})`).join();
+      const grouping = group
+        ? `GROUP BY ${groupColumn} ORDER BY ${sql.rank(group)}${isExtreme ? '' : `, ${firstKey}`}`
+        : '';
+      const rows = this.#file.all(
+        `SELECT ${groupColumn} AS "$group", ${total} AS "$total" ${sql.from({ where })} ${grouping}`,
+        sql.params,
+      );
+      return rows.map(({ $group, $total }) => [
+        group ? group.parse($group) : null,
+        isExtreme ? property!.parse($total) : $total,
+      ]);
+    });
+  }
+
+  /** @internal */
+  protected transact<T>(work: (tables: Tables) => Promise<T>): Promise<T> {
+    return this.#run('IMMEDIATE', () => work(this.#file));
+  }
+
+  /** @internal */
+  protected readSnapshot(): Promise<Snapshot> {
+    return this.#run('DEFERRED', () => this.#file.read());
+  }
+
+  /** @internal */
+  protected writeSnapshot(snapshot: Snapshot): Promise<void> {
+    return this.#run('IMMEDIATE', () => this.#file.replace(snapshot));
+  }
+
+  async #read<T>(schema: Schema, work: () => Promise<T>): Promise<T> {
+    this.catalog.require(schema);
+    return this.#run('DEFERRED', work);
+  }
+
+  #run<T>(locking: 'DEFERRED' | 'IMMEDIATE', work: () => Promise<T>): Promise<T> {
+    return this.#queue.run(async () => {
+      if (!this.#isUpgraded) await this.#inTransaction('IMMEDIATE', () => this.#upgrade());
+      this.#isUpgraded = true;
+      return this.#inTransaction(locking, work);
+    });
+  }
+
+  async #inTransaction<T>(locking: string, work: () => Promise<T>): Promise<T> {
+    this.#database.exec(`BEGIN ${locking}`);
+    try {
+      const result = await work();
+      this.#database.exec('COMMIT');
+      return result;
+    } catch (error) {
+      try {
+        this.#database.exec('ROLLBACK');
+      } catch {
+        // SQLite has rolled back by itself, as it does on a full disk.
+      }
+      throw error;
+    }
+  }
+
+  async #upgrade(): Promise<void> {
+    if (await this.#file.isUpToDate(this.migrations.map(({ name }) => name))) return;
+    const snapshot = await this.#file.read();
+    const before = [...snapshot.tables.keys()];
+    migrate(snapshot, this.catalog, this.migrations);
+    for (const { table, key } of this.catalog.schemas) {
+      if (!snapshot.tables.has(table))
+        snapshot.tables.set(table, { key: key.map(({ name }) => name), sequence: 0, rows: [] });
+    }
+    await this.#file.replace(
+      snapshot,
+      before.filter((name) => !snapshot.tables.has(name)),
+    );
+    // Any row may have changed, so the readers of the change feed must start again.
+    this.#file.setEntry(JOURNAL, HEAD, undefined);
+  }
+}

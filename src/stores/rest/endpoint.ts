@@ -1,0 +1,104 @@
+// One model's place on a server: its paths, and its rows as they travel.
+import type { Key, Row } from '../../schema/declarations.js';
+import { identify } from '../../schema/keys.js';
+import type { Schema } from '../../schema/schema.js';
+import { NotFoundError, PairError, describeValue, messageOf } from '../../support/errors.js';
+import { isPlainObject, mapValues } from '../../support/objects.js';
+import type { Dialect, DialectList } from './dialect.js';
+import { type Call, accept } from './http.js';
+import { type Reply, badReply } from './request-errors.js';
+import type { Session } from './session.js';
+
+export interface RestResource {
+  /** The resource's path below the base URL. The default is the table's name. */
+  path?: string;
+  /** What the server filters and sorts by. Left out, the store finds out with a few requests. */
+  filterable?: readonly string[];
+  sortable?: readonly string[];
+  /** What the server's search looks in. Left out, searches are done on the client. */
+  searchable?: readonly string[];
+}
+
+export interface Page {
+  rows: Row[];
+  total: number;
+  perPage?: number;
+}
+
+export class Endpoint {
+  readonly schema: Schema;
+  readonly resource: RestResource;
+  readonly path: string;
+  readonly dialect: Dialect;
+  readonly #session: Session;
+
+  constructor(schema: Schema, resource: RestResource, dialect: Dialect, session: Session) {
+    const file = schema.properties.find(({ settings }) => settings.type?.name === 'file');
+    if (file)
+      throw new PairError(
+        'NOT_SUPPORTED',
+        `${schema.table}.${file.name} is a file, which a RestStore cannot hold.`,
+      );
+    this.schema = schema;
+    this.resource = resource;
+    this.path = resource.path ?? schema.table;
+    this.dialect = dialect;
+    this.#session = session;
+  }
+
+  async send(call: Call): Promise<Reply> {
+    return accept(await this.#session.exchange(call), call.method !== 'DELETE');
+  }
+
+  /** Null for a key that a URL would lose, or that Pair would read as something else. */
+  pathOf(key: Key): string | null {
+    const parts = [key].flat().map(String);
+    if (parts.some((part) => /^(?:\.{0,2}|0|noLog|(?:page|order)-\d+)$/.test(part))) return null;
+    return [this.path, ...parts.map(encodeURIComponent)].join('/');
+  }
+
+  async readOne(path: string, key: Key, call?: Partial<Call>): Promise<Row | null> {
+    try {
+      const reply = await this.send({ ...call, path });
+      const row = this.toRow(reply.body, reply);
+      // A database that ignores case answers `alfki` with `ALFKI`.
+      return identify(this.schema.keyOf(row)) === identify(key) ? row : null;
+    } catch (error) {
+      if (error instanceof NotFoundError) return null;
+      throw error;
+    }
+  }
+
+  toPage({ rows, total, perPage }: DialectList, reply: Reply): Page {
+    if (!Array.isArray(rows) || !Number.isSafeInteger(total)) throw badReply(reply, 'no list with a total');
+    return {
+      rows: rows.map((item) => this.toRow(item, reply)),
+      total: total as number,
+      perPage: Number(perPage) || undefined,
+    };
+  }
+
+  /** The declared properties that the server sent, in their types. */
+  toRow(payload: unknown, reply: Pick<Reply, 'url' | 'status'>): Row {
+    const { schema } = this;
+    if (!isPlainObject(payload)) throw badReply(reply, `${describeValue(payload)} in place of a record`);
+    const row: Row = {};
+    try {
+      for (const property of schema.properties) {
+        const sent = payload[property.name] === undefined ? payload[property.column] : payload[property.name];
+        if (sent === undefined) continue;
+        const value = property.parse(this.dialect.readValue?.(sent, property) ?? sent);
+        row[property.name] = value ?? (property.isList && !property.settings.nullable ? [] : null);
+      }
+    } catch (error) {
+      throw badReply(reply, messageOf(error));
+    }
+    if (!schema.hasKey(row)) throw badReply(reply, 'a record without its key');
+    return row;
+  }
+
+  /** The values as JSON holds them. */
+  serialize(values: Row): Row {
+    return mapValues(values, (value, name) => this.schema.property(name).serialize(value));
+  }
+}

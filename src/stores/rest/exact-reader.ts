@@ -1,0 +1,186 @@
+// Reads from our CrudController, which takes a query as it is and says beforehand what it allows.
+import { propertiesOf } from '../../query/conditions.js';
+import { aggregateRows, selectRows } from '../../query/evaluate.js';
+import type { Aggregate, Condition, GroupTotal, QueryData } from '../../query/query-data.js';
+import type { Selection } from '../../query/store.js';
+import type { Key, Row } from '../../schema/declarations.js';
+import type { Schema } from '../../schema/schema.js';
+import type { Endpoint, Page } from './endpoint.js';
+import {
+  type ReadOptions,
+  type Reader,
+  checkRowLimit,
+  checkSent,
+  chunksOf,
+  describeAggregate,
+  describeCondition,
+  inOrderOf,
+  readRange,
+} from './paging.js';
+import { pairDialect } from './pair-dialect.js';
+import { QUERY_PATH, type ResourceFeatures } from './protocol.js';
+import { type Reply, badReply } from './request-errors.js';
+
+/** Servers and proxies refuse request lines from about 8 kB. */
+const MAX_QUERY_IN_URL = 4000;
+
+/** A day or a year of instants, as the two instants that bound it in this time zone. */
+function withoutLocalParts(schema: Schema, condition: Condition): Condition {
+  if ('conditions' in condition) {
+    return {
+      ...condition,
+      conditions: condition.conditions.map((inner) => withoutLocalParts(schema, inner)),
+    };
+  }
+  if (!('part' in condition) || schema.property(condition.property).type.name !== 'datetime')
+    return condition;
+  const { op, property, part, value } = condition;
+  const start = new Date(`${part === 'year' ? `${String(value)}-01-01` : String(value)}T00:00`);
+  if ((part !== 'date' && part !== 'year') || Number.isNaN(start.getTime())) return condition;
+
+  const end = new Date(
+    start.getFullYear() + Number(part === 'year'),
+    start.getMonth(),
+    start.getDate() + Number(part === 'date'),
+  );
+  const from = (date: Date): Condition => ({ op: '>=', property, value: date.toISOString() });
+  const before = (date: Date): Condition => ({ op: '<', property, value: date.toISOString() });
+  if (op === '=') return { op: 'and', conditions: [from(start), before(end)] };
+  if (op === '!=') return { op: 'or', conditions: [before(start), from(end)] };
+  return { '<': before(start), '<=': before(end), '>': from(end), '>=': from(start) }[op];
+}
+
+export class ExactReader implements Reader {
+  readonly #endpoint: Endpoint;
+  readonly #features: ResourceFeatures;
+  readonly #rowLimit: number;
+
+  constructor(endpoint: Endpoint, features: ResourceFeatures, rowLimit: number) {
+    this.#endpoint = endpoint;
+    this.#features = features;
+    this.#rowLimit = rowLimit;
+  }
+
+  async get(keys: readonly Key[], options: ReadOptions): Promise<(Row | null)[]> {
+    const { schema } = this.#endpoint;
+    const path = keys.length === 1 && this.#endpoint.pathOf(keys[0]!);
+    if (path) return [await this.#endpoint.readOne(path, keys[0]!, options)];
+
+    const pages: Row[][] = [];
+    for (const chunk of chunksOf(keys, 500)) {
+      const where = schema.key.map(({ name }, index): Condition => ({
+        op: 'in',
+        property: name,
+        values: chunk.map((key) => [key].flat()[index]),
+      }));
+      pages.push(await this.#readAll(where, [], options));
+    }
+    return inOrderOf(keys, schema, pages.flat());
+  }
+
+  async select(query: QueryData, options: ReadOptions): Promise<Selection> {
+    const { schema } = this.#endpoint;
+    const { sort = [], limit, offset } = query;
+    const { sent, left } = this.#split(query.where);
+    const unsortable =
+      limit === 0 ? [] : sort.filter(({ property }) => !this.#features.sortable.includes(property));
+    const isWhole = limit === undefined && !offset;
+
+    if (left.length === 0 && unsortable.length === 0 && !(isWhole && sort.length === 0)) {
+      const readPage = (page: number, perPage: number): Promise<Page> =>
+        this.#readPage(
+          { where: sent, sort: limit === 0 ? [] : sort, offset: (page - 1) * perPage, limit: perPage },
+          options,
+        );
+      return readRange(schema, readPage, query, this.#features.maxPerPage);
+    }
+
+    const clauses = [
+      ...left.map(describeCondition),
+      ...(isWhole ? [] : unsortable).map(({ property }) => `order by ${property}`),
+    ];
+    const rows = await this.#readAll(sent, clauses, options);
+    checkSent(schema, rows, { where: left, sort });
+    return selectRows(schema, rows, { ...query, where: left });
+  }
+
+  async aggregate(where: Condition[], aggregate: Aggregate, options: ReadOptions): Promise<GroupTotal[]> {
+    const { schema } = this.#endpoint;
+    const { sent, left } = this.#split(where);
+    const { fn, property, groupBy } = aggregate;
+
+    if (
+      left.length > 0 ||
+      [property, groupBy].some((name) => name && !this.#features.totalled.includes(name))
+    ) {
+      const rows = await this.#readAll(
+        sent,
+        [describeAggregate(aggregate), ...left.map(describeCondition)],
+        options,
+      );
+      checkSent(schema, rows, { where: left }, [property, groupBy]);
+      return aggregateRows(schema, rows, left, aggregate);
+    }
+
+    const reply = await this.#ask({ where: sent, aggregate }, options);
+    const { data } = Object(reply.body) as { data: unknown };
+    if (!Array.isArray(data)) throw badReply(reply, 'no totals');
+    return (data as GroupTotal[]).map(([group, total]) => [
+      groupBy ? schema.property(groupBy).parse(group) : null,
+      fn === 'min' || fn === 'max' ? schema.property(property!).parse(total) : total,
+    ]);
+  }
+
+  /** Each page starts after the last key of the one before, so no row is missed, whatever changes meanwhile. */
+  async *scan(where: Condition[], options: ReadOptions): AsyncGenerator<Page> {
+    const query: QueryData = { where: this.#split(where).sent, limit: this.#features.maxPerPage };
+    for (let seen = 0; ;) {
+      const { rows, total } = await this.#readPage(query, options);
+      yield { rows, total: seen + total };
+      if (rows.length >= total || rows.length === 0) return;
+      seen += rows.length;
+      query.after = this.#endpoint.schema.keyOf(rows.at(-1)!);
+    }
+  }
+
+  async #readAll(where: Condition[], clauses: string[], options: ReadOptions): Promise<Row[]> {
+    const pages: Row[][] = [];
+    for await (const { rows, total } of this.scan(where, options)) {
+      checkRowLimit(this.#endpoint.schema, clauses, total, this.#rowLimit);
+      pages.push(rows);
+    }
+    return pages.flat();
+  }
+
+  #split(where: Condition[] = []): { sent: Condition[]; left: Condition[] } {
+    const { schema } = this.#endpoint;
+    const { filterable, searchable } = this.#features;
+    const isAllowed = (condition: Condition): boolean => {
+      if ('conditions' in condition) return condition.conditions.every(isAllowed);
+      // The server's clock may be in another time zone.
+      if ('part' in condition && schema.property(condition.property).type.name === 'datetime') return false;
+      const allowed = condition.op === 'search' ? [...searchable, ...filterable] : filterable;
+      return propertiesOf(condition).every((name) => allowed.includes(name));
+    };
+    const conditions = where.map((condition) => withoutLocalParts(schema, condition));
+    return {
+      sent: conditions.filter(isAllowed),
+      left: conditions.filter((condition) => !isAllowed(condition)),
+    };
+  }
+
+  async #readPage(query: QueryData, options: ReadOptions): Promise<Page> {
+    const reply = await this.#ask(query, options);
+    return this.#endpoint.toPage(pairDialect.readList(reply.body, reply.headers), reply);
+  }
+
+  #ask(query: QueryData & { aggregate?: Aggregate }, options: ReadOptions): Promise<Reply> {
+    const { path } = this.#endpoint;
+    const text = JSON.stringify(query);
+    return this.#endpoint.send(
+      encodeURIComponent(text).length <= MAX_QUERY_IN_URL
+        ? { ...options, path, params: [['query', text]] }
+        : { ...options, method: 'POST', path: `${QUERY_PATH}/${path}`, body: query, isRead: true },
+    );
+  }
+}

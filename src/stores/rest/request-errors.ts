@@ -1,0 +1,102 @@
+import {
+  ConflictError,
+  type FieldErrors,
+  ForbiddenError,
+  NotFoundError,
+  PairError,
+  ValidationError,
+} from '../../support/errors.js';
+import { isPlainObject, mapValues } from '../../support/objects.js';
+import { Translator } from '../../support/translator.js';
+
+export interface RequestErrorDetails extends ErrorOptions {
+  url: string;
+  status?: number;
+  retryAfter?: number;
+}
+
+/** A request that gave no usable answer. */
+export class RequestError extends PairError {
+  override readonly name: string = 'RequestError';
+  readonly url: string;
+  /** Zero if there was no reply. */
+  readonly status: number;
+  /** How long the server asked to be left alone, in milliseconds. */
+  readonly retryAfter: number | undefined;
+
+  constructor(code: string, message: string, details: RequestErrorDetails) {
+    super(code, message, details);
+    this.url = details.url;
+    this.status = details.status ?? 0;
+    this.retryAfter = details.retryAfter;
+  }
+}
+
+/** No reply came: the code is `OFFLINE` or `TIMEOUT`. A write may have been applied all the same. */
+export class OfflineError extends RequestError {
+  override readonly name = 'OfflineError';
+}
+
+/** The server wants the user to sign in, or did not accept the attempt. */
+export class UnauthorizedError extends RequestError {
+  override readonly name = 'UnauthorizedError';
+}
+
+export interface Reply {
+  url: string;
+  status: number;
+  headers: Headers;
+  /** Undefined if it is not JSON. */
+  body: unknown;
+  text: string;
+}
+
+export function badReply({ url, status }: Pick<Reply, 'url' | 'status'>, problem: string): RequestError {
+  return new RequestError('BAD_REPLY', Translator.do('BAD_REPLY', [url, status, problem]), { url, status });
+}
+
+export function describeBody({ status, text }: Reply): string {
+  if (status === 0 || (status >= 300 && status < 400)) return 'a redirect, which is not followed';
+  if (text.trim() === '') return 'an empty body';
+  return text.trimStart().startsWith('<') ? 'an HTML page' : 'JSON that is cut off or malformed';
+}
+
+export function retryAfterOf({ headers, body }: Reply): number | undefined {
+  const stated = headers.get('Retry-After') ?? String((body as { retryAfter?: number } | null)?.retryAfter);
+  const delay = /^\d+$/.test(stated) ? Number(stated) * 1000 : Date.parse(stated) - Date.now();
+  return Number.isNaN(delay) ? undefined : Math.max(0, delay);
+}
+
+const textOr = (value: unknown, fallback: string): string => (typeof value === 'string' ? value : fallback);
+
+/** The typed error for a reply that is not a success. */
+export function errorFor(reply: Reply): PairError {
+  const { url, status, body } = reply;
+  const details = { url, status, retryAfter: retryAfterOf(reply) };
+  const { code, reason, error, detail, errors, index, action } = isPlainObject(body) ? body : ({} as never);
+  const message = textOr(detail, textOr(error, ''));
+  const cause = textOr(reason, textOr(code, 'REQUEST_FAILED'));
+
+  if (status === 401 || code === 'SESSION_NOT_FOUND' || code === 'AUTH_TOKEN_EXPIRED') {
+    const key = code === 'AUTH_INVALID_CREDENTIALS' ? code : 'SIGN_IN_NEEDED';
+    return new UnauthorizedError(textOr(code, 'UNAUTHORIZED'), Translator.do(key), details);
+  }
+  if (body === undefined) {
+    return new RequestError(
+      'BAD_REPLY',
+      Translator.do('BAD_REPLY', [url, status, describeBody(reply)]),
+      details,
+    );
+  }
+  if (status < 500 && isPlainObject(errors)) {
+    const byField: FieldErrors = mapValues(errors, (messages) => [messages].flat().map(String));
+    return new ValidationError(byField, { code: cause, index: Number(index) || 0 });
+  }
+  if (status === 403) return new ForbiddenError(message || Translator.do('ACCESS_DENIED_TEXT'));
+  if (status === 409 || status === 412) return new ConflictError(cause, message || 'Conflict');
+  // Pair names the `action` when it is the resource that does not exist, which is no missing record.
+  if (status === 404 && action === undefined) {
+    return new NotFoundError('RECORD_NOT_FOUND', Translator.do('PAGE_NOT_FOUND_TEXT', url));
+  }
+  return new RequestError(cause, Translator.do('BAD_REPLY', [url, status, message || cause]), details);
+}
