@@ -1,37 +1,57 @@
+import { mkdirSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { type Connect, defineConfig } from 'vite';
+import { getRequestListener } from '@hono/node-server';
+import { type Connect, type Plugin, defineConfig, runnerImport } from 'vite';
 
-const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, import.meta.url));
+const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
+
+const alias = [
+  { find: /^pair-spa$/, replacement: path('src/index.ts') },
+  { find: 'pair-spa/style.css', replacement: path('src/style/index.css') },
+  { find: /^pair-spa\/(admin|sync|api|sqlite)$/, replacement: path('src/$1/index.ts') },
+];
+
+/** A middleware for both the development server and the preview of a build. */
+function middleware(name: string, create: () => Connect.NextHandleFunction): Plugin {
+  const use = ({ middlewares }: { middlewares: Connect.Server }): void => void middlewares.use(create());
+  return { name, configureServer: use, configurePreviewServer: use };
+}
 
 /** Vite refuses a path with a malformed escape. The application has a page that explains it. */
-const answerMalformedPaths = ({ middlewares }: { middlewares: Connect.Server }): void => {
-  middlewares.use((request, _response, next) => {
-    try {
-      decodeURI(request.url!);
-    } catch {
-      request.url = request.originalUrl = '/';
-    }
-    next();
+const malformedPaths = middleware('malformed-paths', () => (request, _response, next) => {
+  try {
+    decodeURI(request.url!);
+  } catch {
+    request.url = request.originalUrl = '/';
+  }
+  next();
+});
+
+/** Serves demo/server.ts at /api, from the first request for it. */
+const backend = middleware('demo-backend', () => {
+  const file = process.env.DEMO_DATABASE ?? path('.cache/harbour.db');
+  async function start(): Promise<(request: Request) => Promise<Response>> {
+    mkdirSync(dirname(file), { recursive: true });
+    const { module } = await runnerImport<typeof import('./demo/server.js')>(path('demo/server.ts'), {
+      resolve: { alias },
+    });
+    return (await module.openApi(file)).handle;
+  }
+  let handle: ReturnType<typeof start> | undefined;
+  const listener = getRequestListener(async (request) => (await (handle ??= start()))(request), {
+    overrideGlobalObjects: false,
   });
-};
+  return (request, response, next) =>
+    request.url!.startsWith('/api/') ? void listener(request, response) : next();
+});
 
 // Serves and builds the demo against the source. The package itself is built by scripts/build.js.
 export default defineConfig({
-  plugins: [
-    {
-      name: 'malformed-paths',
-      configureServer: answerMalformedPaths,
-      configurePreviewServer: answerMalformedPaths,
-    },
-  ],
-  resolve: {
-    alias: [
-      { find: /^pair-spa$/, replacement: source('index.ts') },
-      { find: 'pair-spa/style.css', replacement: source('style/index.css') },
-      { find: /^pair-spa\/(admin|sync|api|sqlite)$/, replacement: source('$1/index.ts') },
-    ],
-  },
+  plugins: [backend, malformedPaths],
+  resolve: { alias },
   optimizeDeps: { entries: ['index.html'] },
-  server: { host: '127.0.0.1' },
+  server: { host: '127.0.0.1', fs: { deny: ['.env', '.env.*', '**/.git/**', '*.{crt,pem}', '*.db*'] } },
+  preview: { host: '127.0.0.1' },
   build: { outDir: '.cache/demo', target: 'es2022' },
 });

@@ -1,23 +1,30 @@
-import { ActiveRecord, Application, IndexedDbStore } from 'pair-spa';
+import { ActiveRecord, Application } from 'pair-spa';
+import { adminModule } from 'pair-spa/admin';
 import 'pair-spa/style.css';
-import { Customer, Order } from './models.js';
-
-ActiveRecord.useStore(new IndexedDbStore({ name: 'harbour', models: [Customer, Order] }));
+import { Category, Customer, Order, OrderLine, Product } from './models.js';
+import { connect } from './storage.js';
 
 const app = Application.getInstance().configure({
   name: 'harbour',
   title: 'Harbour Trading',
-  mount: '#app',
   environment: import.meta.env.DEV ? 'development' : 'production',
   modules: {
-    orders: () => import('./orders/index.js'),
+    dashboard: () => import('./dashboard.js'),
+    orders: adminModule(Order, {
+      columns: ['id', 'customerId', 'status', 'orderDate', 'shippedDate', 'shipCountry', 'freight'],
+      children: ['orderLines'],
+      actions: [
+        { name: 'cancelOrder', run: (order) => Object.assign(order, { status: 'cancelled' }).store() },
+      ],
+    }),
+    orderLines: adminModule(OrderLine, { fieldAccess: (name) => (name === 'amount' ? 'view' : 'edit') }),
+    customers: adminModule(Customer),
+    products: adminModule(Product),
+    categories: adminModule(Category),
+    shippers: () => import('./shippers/index.js'),
     controls: () => import('./controls.js'),
   },
 });
 
-try {
-  if (!(await Customer.query().exists())) await (await import('./sample-data.js')).addSampleData();
-} catch (error) {
-  app.toastError('The sample data could not be added', String(error));
-}
+ActiveRecord.useStore(await connect(app));
 await app.run();

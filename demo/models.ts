@@ -1,18 +1,63 @@
 import { ActiveRecord, field } from 'pair-spa';
 
-export class Customer extends ActiveRecord.define('customers', {
+export class Category extends ActiveRecord.define('categories', {
+  id: field.id(),
+  name: field.string({ maxLength: 40 }).unique(),
+  description: field.text().nullable(),
+}) {}
+
+export class Product extends ActiveRecord.define('products', {
   id: field.id(),
   name: field.string({ maxLength: 60 }),
+  categoryId: field.references(() => Category),
+  unitPrice: field.float({ min: 0, decimals: 2 }),
+  unitsInStock: field.integer({ min: 0 }).default(0),
+  discontinued: field.boolean(),
+}) {}
+
+export class Customer extends ActiveRecord.define('customers', {
+  id: field.string({ maxLength: 10 }).primary().label('Code'),
+  companyName: field.string({ maxLength: 60 }),
   city: field.string().nullable(),
+  postalCode: field.string().nullable(),
+  country: field.string().nullable(),
+  phone: field.string({ format: 'tel' }).nullable(),
+}) {}
+
+export class Shipper extends ActiveRecord.define('shippers', {
+  id: field.id(),
+  name: field.string({ maxLength: 40 }).unique(),
+  phone: field.string({ format: 'tel' }).nullable(),
 }) {}
 
 export class Order extends ActiveRecord.define('orders', {
-  id: field.id(),
-  code: field.string({ maxLength: 20 }).unique(),
+  id: field.id().label('No.'),
   customerId: field.references(() => Customer),
-  status: field.enum(['draft', 'placed', 'shipped', 'cancelled']).default('draft'),
-  total: field.float({ min: 0, decimals: 2 }),
-  deliveryDate: field.date().nullable(),
-  paid: field.boolean(),
+  status: field.enum(['draft', 'placed', 'shipped', 'cancelled']).default('placed'),
+  orderDate: field.date(),
+  shippedDate: field.date().nullable(),
+  shipCountry: field.string().nullable(),
+  freight: field.float({ min: 0, decimals: 2 }).default(0),
+  shipperId: field.references(() => Shipper, { onDelete: 'set-null' }).nullable(),
   note: field.text().nullable(),
-}) {}
+}) {
+  override getLabel(): string {
+    // An order that was made offline has a negative key until the server gives it one.
+    return this.id > 0 ? `Order ${this.id}` : 'New order';
+  }
+}
+
+export class OrderLine extends ActiveRecord.define('order_lines', {
+  orderId: field.references(() => Order, { onDelete: 'cascade' }).primary(),
+  productId: field.references(() => Product).primary(),
+  unitPrice: field.float({ min: 0, decimals: 2 }),
+  quantity: field.integer({ min: 1 }).default(1),
+  discount: field.float({ min: 0, max: 1 }).default(0),
+  amount: field.float({ decimals: 2 }).default(0),
+}) {
+  protected override beforeStore(): void {
+    this.amount = this.unitPrice * this.quantity * (1 - this.discount);
+  }
+}
+
+export const models = [Category, Product, Customer, Shipper, Order, OrderLine];

@@ -27,6 +27,15 @@ const packageFromSource = {
   },
 };
 
+/** papaparse is published only as a script, which a bundler would wrap in the same way. */
+const papaparseAsModule = {
+  name: 'papaparse-as-module',
+  transform: ({ path, body }) =>
+    path.includes('/papaparse/')
+      ? `const module = { exports: {} }, exports = module.exports;\n${body}\nexport default module.exports;`
+      : undefined,
+};
+
 function countSuite({ tests, suites }) {
   for (const test of tests) totals[test.skipped ? 'skipped' : test.passed ? 'passed' : 'failed']++;
   suites.forEach(countSuite);
@@ -46,7 +55,7 @@ async function runBrowserTests(paths) {
       // Only the tab in front has the focus, which many tests read.
       concurrency: 1,
       browsers: [chromeLauncher({ launchOptions: await findBrowser() })],
-      plugins: [packageFromSource, esbuildPlugin({ ts: true, target: 'es2022' })],
+      plugins: [packageFromSource, papaparseAsModule, esbuildPlugin({ ts: true, target: 'es2022' })],
       reporters: [defaultReporter({ reportTestProgress: false })],
       filterBrowserLogs: ({ args }) => !String(args[0]).startsWith('Lit is in dev mode'),
       testFramework: { config: { timeout: Number(process.env.TEST_TIMEOUT ?? 30_000) } },

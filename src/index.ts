@@ -1,4 +1,4 @@
-export { type TemplateResult, html, nothing, render } from 'lit/html.js';
+export { type TemplateResult, html, nothing, render, svg } from 'lit/html.js';
 
 export type { AppUser, UserClass } from './app/access.js';
 export { Application } from './app/application.js';
@@ -31,11 +31,12 @@ export type {
   RecordOf,
 } from './orm/model-types.js';
 export type { Paginated, Query } from './orm/query.js';
+export type { RelationInfo } from './orm/relations.js';
 export type { Transaction } from './orm/transaction.js';
 
 export type { Filter } from './query/filter.js';
 export type { Aggregate, Condition, GroupTotal, QueryData, Sort } from './query/query-data.js';
-export type { Selection, Store, StoreChange, Write } from './query/store.js';
+export type { Selection, Store, StoreChange, Write, WriteOptions } from './query/store.js';
 
 export type { Fields, Inputs, Key, PropertyName, Row, Values } from './schema/declarations.js';
 export { field } from './schema/field-factories.js';
@@ -104,4 +105,10 @@ export {
 } from './support/errors.js';
 export { type DateFormat, formatDate, formatDateTime, formatNumber } from './support/format.js';
 export { type LogEntry, Logger } from './support/logger.js';
-export { type Strings, type TranslationVars, Translator } from './support/translator.js';
+export {
+  type Strings,
+  type TranslationVars,
+  Translator,
+  labelFor,
+  translateLabel,
+} from './support/translator.js';

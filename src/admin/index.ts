@@ -1,3 +1,5 @@
-// The `pair-spa/admin` entry point, reserved for generated screens. It exports nothing yet.
-// oxlint-disable-next-line unicorn/require-module-specifiers
-export {};
+export { adminModule } from './admin-module.js';
+export type { Action, AdminOptions, Column, CustomFilter, FieldAccess, Permission } from './options.js';
+export { type Accounts, type SignInOptions, signInModule } from './sign-in-module.js';
+export { readRecords } from './transfer/read-records.js';
+export type { Problem, Question, ReadOptions, Reading } from './transfer/reading.js';

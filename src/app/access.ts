@@ -1,6 +1,7 @@
 import { ambient } from '../support/ambient.js';
 import { PairError } from '../support/errors.js';
 import { LocalState } from '../support/local-state.js';
+import type { ModuleLoader } from './module-loader.js';
 
 export interface AppUser {
   readonly id: string | number;
@@ -26,6 +27,22 @@ export class Access {
   loginUrl = 'user/login';
   requireLogin: boolean | undefined;
   readonly guestActions = new Map<string, readonly string[]>();
+  readonly #modules: ModuleLoader;
+
+  constructor(modules: ModuleLoader) {
+    this.#modules = modules;
+  }
+
+  /** Notes where a guest was going. It outlives a reload of the sign-in page. */
+  intend(url: string): void {
+    session.set('intended', url);
+  }
+
+  takeIntended(): string | undefined {
+    const url = session.get('intended');
+    session.delete('intended');
+    return typeof url === 'string' ? url : undefined;
+  }
 
   /** Naming guest modules or a user class implies that the rest is for users. */
   get isLoginRequired(): boolean {
@@ -33,6 +50,7 @@ export class Access {
   }
 
   allows(module: string, action: string): boolean {
+    if (this.#modules.find(module)?.canAccess?.(action, this.user) === false) return false;
     if (this.guestActions.get(module)?.includes(action)) return true;
     return this.user ? (this.user.canAccess?.(module, action) ?? true) : !this.isLoginRequired;
   }

@@ -16,7 +16,7 @@ import { persistNotifications } from './notifications/persistence.js';
 import type { Toast, ToastOptions, ToastType } from './notifications/toasts.js';
 import type { ScriptAttributes } from './page/assets.js';
 import { Breadcrumb } from './page/breadcrumb.js';
-import type { Menu } from './page/menu.js';
+import type { Menu, MenuItem } from './page/menu.js';
 import { Runtime } from './runtime.js';
 
 const persistentState = new LocalState('state');
@@ -129,6 +129,11 @@ export class Application {
     return navigator.visit(Router.getInstance().addressing.toUrl(url), replace ? 'replace' : 'push', options);
   }
 
+  /** Loads the page on screen again, or another in its place, without asking. Unsaved input stays as a draft. */
+  async refresh(url?: string): Promise<void> {
+    await this.#runtime.navigator.refresh(url);
+  }
+
   /** Runs an action beside the page on screen, and gives what it returned as a Response. */
   async fetch(url: string, request: Omit<PageRequestInit, 'signal'> = {}): Promise<Response> {
     return (await this.#runtime.navigator.call(Router.getInstance().addressing.toUrl(url), request)).response;
@@ -155,6 +160,18 @@ export class Application {
   redirectToUserDefault(): void {
     const { user, loginUrl } = this.#runtime.access;
     this.redirect(user ? (user.landing ?? Router.getInstance().getDefaultUrl()) : loginUrl);
+  }
+
+  /** Goes where a guest was going when they were sent to sign in, or else to the user's landing page. */
+  redirectToIntended(): void {
+    const url = this.#runtime.access.takeIntended();
+    if (url === undefined) this.redirectToUserDefault();
+    else this.redirect(url);
+  }
+
+  /** Whether a navigation is under way. */
+  get isLoading(): boolean {
+    return this.#runtime.navigator.pending !== undefined;
   }
 
   // Users
@@ -300,6 +317,11 @@ export class Application {
 
   get menu(): Menu {
     return this.#runtime.menu;
+  }
+
+  /** The items that the menu shows to the current user. */
+  getMenuItems(): MenuItem[] {
+    return this.#runtime.visibleMenu.getItems();
   }
 
   get breadcrumb(): Breadcrumb {

@@ -88,16 +88,18 @@ function pageLocale(): string {
 export function applyConfig(runtime: Runtime, changes: AppConfig): void {
   checkConfig(changes);
   const { access, modules } = runtime;
+  const isFirst = Object.keys(runtime.config).length === 0;
   const config = (runtime.config = {
     ...runtime.config,
     ...changes,
+    modules: { ...runtime.config.modules, ...changes.modules },
     widgets: { ...runtime.config.widgets, ...changes.widgets },
   });
   const router = Router.getInstance();
   const translator = Translator.getInstance();
 
   ambient.appName = config.name ?? 'pair';
-  translator.setLocale(config.locale ?? pageLocale());
+  if (isFirst || changes.locale) translator.setLocale(config.locale ?? pageLocale());
   if (changes.strings) translator.addStrings(changes.strings);
 
   router.configure(config);

@@ -1,5 +1,6 @@
 // The navigation cycle: route, access check, controller, action, view, layout.
 import { Router } from '../routing/router.js';
+import { UnauthorizedError } from '../stores/rest/request-errors.js';
 import { ForbiddenError } from '../support/errors.js';
 import { own } from '../support/objects.js';
 import { Translator } from '../support/translator.js';
@@ -20,14 +21,23 @@ async function findRoute({ modules, access }: Runtime, navigation: Navigation): 
   navigation.route = router.parse(navigation.url);
 }
 
-function checkAccess({ access }: Runtime, navigation: Navigation): void {
+function checkAccess(runtime: Runtime, navigation: Navigation, isForPage: boolean): void {
+  const { access } = runtime;
   const { route } = navigation;
   if (
     access.allows(route.module, route.action) ||
     route.isSameAction(Router.getInstance().parse(access.loginUrl))
   )
     return;
-  if (access.user) throw new ForbiddenError(Translator.do('ACCESS_DENIED_TEXT'));
+  if (access.user || !access.isLoginRequired) throw new ForbiddenError(Translator.do('ACCESS_DENIED_TEXT'));
+  sendToSignIn(runtime, navigation, isForPage);
+}
+
+function sendToSignIn({ access, navigator }: Runtime, navigation: Navigation, isForPage: boolean): void {
+  const isPost = navigation.request.isPost();
+  // A submission is not made again: the user returns to its form, whose input is kept as a draft.
+  if (isForPage) access.intend(isPost ? (navigator.shown?.url ?? '') : navigation.url);
+  if (isPost) navigation.request.isRejected = true;
   navigation.redirect(access.loginUrl);
 }
 
@@ -69,12 +79,16 @@ export async function dispatch(runtime: Runtime, navigation: Navigation, isForPa
   try {
     await runtime.restoreUser();
     await findRoute(runtime, navigation);
-    if (!navigation.hasEnded) checkAccess(runtime, navigation);
+    if (!navigation.hasEnded) checkAccess(runtime, navigation, isForPage);
     if (navigation.hasEnded) return;
 
     if (isForPage) enterRoute(navigation);
     await runController(runtime, navigation, isForPage);
   } catch (error) {
+    const { access } = runtime;
+    const isSignIn = navigation.route.isSameAction(Router.getInstance().parse(access.loginUrl));
+    if (error instanceof UnauthorizedError && access.isLoginRequired && !isSignIn)
+      sendToSignIn(runtime, navigation, isForPage);
     if (!navigation.redirection) navigation.failure = { error };
   }
 }

@@ -1,6 +1,7 @@
 import { Router } from '../routing/router.js';
 import { NotFoundError, PairError, messageOf } from '../support/errors.js';
 import { Translator } from '../support/translator.js';
+import type { Application } from './application.js';
 import type { Module, ModuleSource } from './module.js';
 
 export function pageNotFound(url: string): NotFoundError {
@@ -10,6 +11,20 @@ export function pageNotFound(url: string): NotFoundError {
 /** The application's modules, each loaded on first use. A load that failed is tried again. */
 export class ModuleLoader {
   readonly #modules = new Map<string, ModuleSource>();
+
+  #setUp: ((name: string, module: Module) => void) | undefined;
+
+  /** Sets up each module that is there, and each that comes before the signal is aborted. */
+  start(app: Application, signal: AbortSignal): void {
+    this.#setUp = (name, module) => signal.aborted || module.setup?.(app, name, signal);
+    for (const [name, source] of this.#modules) if (typeof source !== 'function') this.#setUp(name, source);
+  }
+
+  /** The module, if it is loaded. */
+  find(name: string): Module | undefined {
+    const source = this.#modules.get(name);
+    return typeof source === 'function' ? undefined : source;
+  }
 
   get names(): string[] {
     return [...this.#modules.keys()];
@@ -21,7 +36,9 @@ export class ModuleLoader {
     if (typeof source !== 'function' && !source?.controller && !source?.views) {
       throw new PairError('INVALID_MODULE', `The module "${name}" has neither a controller nor views.`);
     }
+    if (this.#modules.get(name) === source) return;
     this.#modules.set(name, source);
+    if (typeof source !== 'function') this.#setUp?.(name, source);
     Router.getInstance().setModuleRoutes(name, typeof source === 'function' ? [] : (source.routes ?? []));
   }
 

@@ -1,5 +1,7 @@
 import type { RouteDefinition } from '../routing/custom-route.js';
 import type { Strings } from '../support/translator.js';
+import type { AppUser } from './access.js';
+import type { Application } from './application.js';
 import type { Controller } from './mvc/controller.js';
 import type { AnyModel } from './mvc/model.js';
 import type { ModuleContext } from './mvc/module-part.js';
@@ -23,6 +25,12 @@ export interface Module {
   /** Their paths start below the module's name. */
   routes?: readonly RouteDefinition[];
   strings?: Strings;
+  /** Its name in the menu: a text or a translation key. */
+  title?: string;
+  /** Refuses an action, and with `default` hides the module from the menu. */
+  canAccess?(action: string, user: AppUser | null): boolean;
+  /** Runs when the application starts, or else when the module is loaded. The signal is aborted when it stops. */
+  setup?(app: Application, name: string, signal: AbortSignal): void;
 }
 
 /** A module, or a function that loads one on first use, such as `() => import('./orders')`. */

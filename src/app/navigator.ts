@@ -51,6 +51,13 @@ export class Navigator {
     return undefined;
   }
 
+  async refresh(url = this.history?.url ?? ''): Promise<void> {
+    this.#attempts++;
+    this.#runtime.dialogs.close();
+    this.#runtime.shell.keepDrafts();
+    if ((await this.load(url, 'replace', {})) === this.pending) this.present();
+  }
+
   /** Back or Forward was pressed, or the hash was edited. */
   onTraverse(): void {
     const { url, entry, isAhead } = this.history!;

@@ -1,11 +1,12 @@
 import { guardUnload } from '../forms/unsaved-input.js';
 import { BrowserHistory } from '../routing/browser-history.js';
+import { encodeText } from '../routing/escaping.js';
 import { type LinkHandlers, interceptLinks } from '../routing/links.js';
 import { Router } from '../routing/router.js';
 import { PairError } from '../support/errors.js';
 import { Logger } from '../support/logger.js';
 import { notices } from '../support/notices.js';
-import { Translator } from '../support/translator.js';
+import { Translator, labelFor, translateLabel } from '../support/translator.js';
 import { Access } from './access.js';
 import type { Application } from './application.js';
 import type { AppConfig } from './config.js';
@@ -26,7 +27,7 @@ export class Runtime {
   readonly defaults: PageSettings = { vars: {} };
   readonly state = new Map<string, unknown>();
   readonly modules = new ModuleLoader();
-  readonly access = new Access();
+  readonly access = new Access(this.modules);
   readonly menu = new Menu();
   readonly assets = new Assets();
   readonly toasts = new Toasts(() => this.dialogs);
@@ -36,18 +37,39 @@ export class Runtime {
   readonly shell: Shell = new Shell(this);
   readonly navigator: Navigator = new Navigator(this);
   /** The Application as one navigation sees it. */
-  readonly applicationFor: (navigation: Navigation) => Application;
+  readonly applicationFor: (navigation?: Navigation) => Application;
 
   #running: AbortController | undefined;
   #isUserRestored = false;
 
-  constructor(applicationFor: (navigation: Navigation) => Application) {
+  constructor(applicationFor: (navigation?: Navigation) => Application) {
     this.applicationFor = applicationFor;
   }
 
   /** The URL in the address bar; with no page, the default one. */
   get currentUrl(): string {
     return this.navigator.history?.url ?? '';
+  }
+
+  /** The application's menu, or else one of its modules, without what the user may not open. */
+  get visibleMenu(): Menu {
+    const { access, modules } = this;
+    const router = Router.getInstance();
+    let { menu } = this;
+    if (menu.getItems().length === 0) {
+      const hidden = [...this.apiModules, access.isLoginRequired && router.parse(access.loginUrl).module];
+      menu = new Menu();
+      for (const name of modules.names)
+        if (!hidden.includes(name)) menu.item(encodeText(name), this.titleOfModule(name));
+    }
+    return menu.filter(({ url }) => {
+      const { module, action } = router.parse(url);
+      return access.allows(module, action);
+    });
+  }
+
+  titleOfModule(name: string): string {
+    return translateLabel(this.modules.find(name)?.title ?? labelFor(name));
   }
 
   /** Takes over the mount element, its links and the tab's history. Starting twice does nothing. */
@@ -62,6 +84,7 @@ export class Runtime {
     if (!router.getDefaultUrl())
       router.setDefaults(this.modules.names.find((name) => !this.apiModules.includes(name)) ?? '');
     router.redirect = (url) => this.redirect(undefined, url);
+    this.modules.start(this.applicationFor(), signal);
     if (!mount) return;
 
     const handlers: LinkHandlers = {

@@ -1,11 +1,13 @@
 import { html } from 'lit/html.js';
 import { ambient } from '../support/ambient.js';
 import { LocalState } from '../support/local-state.js';
-import { isPlainObject, own } from '../support/objects.js';
+import { isPlainObject, own, pick } from '../support/objects.js';
 import { Translator } from '../support/translator.js';
+import { controlsIn } from './control-view.js';
 import type { FormControl } from './form-control.js';
 import { showNotice } from './form-notices.js';
 
+export type BeforeRestore = (names: string[]) => void;
 type DraftEntries = Record<string, string[]>;
 
 const drafts = new LocalState('draft');
@@ -29,7 +31,8 @@ function readDraft(key: string): DraftEntries {
 export class Draft {
   readonly #key: string;
   readonly #element: HTMLFormElement;
-  #controls: readonly FormControl[] = [];
+  #beforeRestore: BeforeRestore | undefined;
+  #isClosed = false;
   /** An earlier draft that the user has neither restored nor discarded. */
   #offered: DraftEntries = {};
 
@@ -39,12 +42,12 @@ export class Draft {
   }
 
   /** Starts keeping a form's draft, and offers the one that is stored. */
-  static open(element: HTMLFormElement, name: string, controls: readonly FormControl[]): void {
+  static open(element: HTMLFormElement, name: string, beforeRestore?: BeforeRestore): void {
     const key = JSON.stringify([ambient.userId, name]);
     const current = open.get(element);
     const draft = current && current.#key === key ? current : new Draft(key, element);
     open.set(element, draft);
-    draft.#controls = controls.filter(isDraftable);
+    draft.#beforeRestore = beforeRestore;
     if (draft !== current) draft.#offer();
   }
 
@@ -64,11 +67,15 @@ export class Draft {
 
   /** Ends the draft. Abandoning it leaves in storage an earlier one that the user has not answered. */
   close(ending: 'saved' | 'abandoned' | 'kept'): void {
-    this.#controls = [];
+    this.#isClosed = true;
     if (ending === 'saved') this.#offered = {};
     if (ending !== 'kept') this.save();
     showNotice(this.#element, 'draft', null);
     open.delete(this.#element);
+  }
+
+  get #controls(): FormControl[] {
+    return this.#isClosed ? [] : controlsIn(this.#element).filter(isDraftable);
   }
 
   #offer(): void {
@@ -82,9 +89,9 @@ export class Draft {
       control.state = state;
       return isDifferent;
     };
-    this.#offered = Object.fromEntries(
-      this.#controls.filter(differs).map(({ name }) => [name, stored[name]!]),
-    );
+    const shown = controlsIn(this.#element).map(({ name }) => name);
+    const unshown = this.#beforeRestore ? Object.keys(stored).filter((name) => !shown.includes(name)) : [];
+    this.#offered = pick(stored, [...this.#controls.filter(differs).map(({ name }) => name), ...unshown]);
 
     const offer = html`
       <p>${Translator.do('DRAFT_FOUND')}</p>
@@ -99,6 +106,7 @@ export class Draft {
   }
 
   #answer(isRestoring: boolean): void {
+    if (isRestoring) this.#beforeRestore?.(Object.keys(this.#offered));
     const restored = this.#controls.filter(({ name }) => isRestoring && own(this.#offered, name));
     for (const control of restored) {
       control.enter(this.#offered[control.name]!);

@@ -9,7 +9,7 @@ import { splitClasses } from './control-settings.js';
 import { controlsIn } from './control-view.js';
 import type { HiddenControl } from './controls/text.js';
 import { TOKEN_NAME, checkToken, currentToken, validateToken } from './csrf.js';
-import { Draft } from './draft.js';
+import { type BeforeRestore, Draft } from './draft.js';
 import type { FormControl } from './form-control.js';
 import { showErrors } from './form-notices.js';
 import type { PageRequest } from './page-request.js';
@@ -40,12 +40,18 @@ export class Form extends ControlFactories {
    * @internal
    */
   identity: string | undefined;
+  /**
+   * What stands before a record's property in the name of its control.
+   * @internal
+   */
+  prefix = '';
 
   readonly #controls = new Map<string, FormControl>();
   readonly #rules: FormRule[] = [];
   readonly #controlClasses: string[] = [];
   readonly #labelClasses: string[] = [];
   #draftName: string | undefined;
+  #beforeRestore: BeforeRestore | undefined;
   /** Errors that were set before the form reached a page. */
   #unshownErrors: FieldErrors | undefined;
   #isShowing = false;
@@ -105,6 +111,12 @@ export class Form extends ControlFactories {
     return this;
   }
 
+  /** For a form that grows, as by rows: the listener gets a draft's names, and shows the controls that are missing. */
+  beforeRestore(listener: BeforeRestore): this {
+    this.#beforeRestore = listener;
+    return this;
+  }
+
   /** Gives each control the value of the same name. Filling from the same record again keeps the user's edits. */
   fill(source: object): this {
     const record = source as { $identity?: string; getAllProperties(): FormValues };
@@ -116,8 +128,9 @@ export class Form extends ControlFactories {
 
     for (const control of this.controls()) {
       if (isOtherRecord) control.reset();
-      if (!Object.hasOwn(values, control.name) || (isSameRecord && control.isTouched())) continue;
-      control.load({ value: values[control.name] ?? null, origin });
+      const name = control.name.slice(this.prefix.length);
+      if (!Object.hasOwn(values, name) || (isSameRecord && control.isTouched())) continue;
+      control.load({ value: values[name] ?? null, origin });
       control.setError(isSameRecord ? control.getError() : null);
     }
     if (isOtherRecord) this.onControlShown();
@@ -290,7 +303,7 @@ export class Form extends ControlFactories {
     // A form may hold other forms' controls too, such as an order's lines. The first one names the draft.
     const controls = controlsIn(element);
     if (name && isGuarded(element) && controls.find(({ owner }) => owner)?.owner === this)
-      Draft.open(element, name, controls);
+      Draft.open(element, name, this.#beforeRestore);
 
     if (withResetHandler.has(element)) return;
     withResetHandler.add(element);

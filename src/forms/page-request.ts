@@ -109,6 +109,15 @@ export class PageRequest {
     return entries.filter((entry) => typeof entry === 'string' || entry.name !== '');
   }
 
+  /** The part whose names start with the prefix, for the record that `getForm(properties, prefix)` was called on. */
+  within(prefix: string): PageRequest {
+    const part = new PageRequest({ method: this.method, signal: this.signal });
+    for (const [name, entry] of this.data)
+      if (name.startsWith(prefix)) part.data.append(name.slice(prefix.length), entry);
+    part.valueFor = (name, isAskedByName) => this.valueFor(prefix + name, isAskedByName);
+    return part;
+  }
+
   /**
    * Gives a control its part of the request. False if there is none.
    * @internal

@@ -1,7 +1,7 @@
 import type { ReferenceSource } from '../forms/controls/reference.js';
 import type { Compared, DateColumn, Operand, WhereArguments } from '../query/filter.js';
 import type { QueryData } from '../query/query-data.js';
-import type { Store } from '../query/store.js';
+import type { Store, WriteOptions } from '../query/store.js';
 import type {
   ColumnName,
   ColumnOfType,
@@ -32,9 +32,9 @@ import { Query, type SortDirection } from './query.js';
 import { recordCache } from './record-cache.js';
 import { referenceSource } from './record-form.js';
 import { assignStore, storeOf } from './registry.js';
-import { childRelations } from './relations.js';
+import { type RelationInfo, childRelations, describeRelations } from './relations.js';
 import { unserialize } from './serialization.js';
-import { Transaction, createMany } from './transaction.js';
+import { Transaction, saveMany } from './transaction.js';
 
 type Column<R extends AnyRecord> = ColumnName<FieldsOf<R>>;
 type Attributes<R extends AnyRecord> = Inputs<FieldsOf<R>>;
@@ -182,8 +182,23 @@ export abstract class ActiveRecord<F extends Fields = Fields> extends BaseRecord
   static createMany<R extends AnyRecord>(
     this: ModelClass<R>,
     items: Iterable<NoInfer<R | Attributes<R>>>,
+    options?: WriteOptions,
   ): Promise<Collection<R>> {
-    return createMany(this, items);
+    return saveMany(this, items, { ...options, kind: 'insert' });
+  }
+
+  /** As `createMany`, but the records that are loaded are updated. */
+  static storeMany<R extends AnyRecord>(
+    this: ModelClass<R>,
+    records: Iterable<NoInfer<R>>,
+    options?: WriteOptions,
+  ): Promise<Collection<R>> {
+    return saveMany(this, records, { ...options });
+  }
+
+  /** The references from this model and to it. */
+  static getRelations(): RelationInfo[] {
+    return describeRelations(this.schema);
   }
 
   /** What a form's reference picker needs in order to search this model by its label and its key. */

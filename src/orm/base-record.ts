@@ -178,9 +178,12 @@ export abstract class BaseRecord<F extends Fields = Fields> extends Hooks {
     return this;
   }
 
-  /** A form with a fitting control for each property, or for those listed, filled from this record. */
-  getForm(properties?: readonly PropertyName<F>[]): Form {
-    return formFor(this, properties);
+  /**
+   * A form with a fitting control for each property, or for those listed, filled from this record.
+   * With a prefix for its controls' names, several records can share a form element: see `request.within()`.
+   */
+  getForm(properties?: readonly PropertyName<F>[], prefix = ''): Form {
+    return formFor(this, properties, prefix);
   }
 
   /**

@@ -1,9 +1,10 @@
 // From records to writes, with the hooks in Pair's order.
-import type { Write } from '../query/store.js';
+import type { Write, WriteOptions } from '../query/store.js';
 import type { Row } from '../schema/declarations.js';
 import { recordNotFound } from '../stores/write-batch.js';
 import { ValidationError } from '../support/errors.js';
 import { copy, isEqual, mapValues, pick } from '../support/objects.js';
+import { eachInTurn } from '../support/waiting.js';
 import { auditValues, withAudit } from './audit.js';
 import { declaredValues, readRow, valuesFromRow } from './loading.js';
 import type { AnyRecord } from './model-types.js';
@@ -12,6 +13,13 @@ import { withStore } from './store-access.js';
 import { validateValues } from './validation.js';
 
 export type SaveKind = 'insert' | 'update';
+
+interface BatchOptions extends WriteOptions {
+  /** Expectations that must hold when the records are written. */
+  guards?: readonly Write[];
+  /** The only properties to write. */
+  only?: readonly string[];
+}
 
 /** A write that is ready to go, and what its record needs in order to take in the result. */
 interface Prepared {
@@ -93,13 +101,13 @@ async function absorb({ record, write, before, outgoing }: Prepared, row: Row): 
 async function send(
   records: readonly AnyRecord[],
   writes: readonly Write[],
-  guards: readonly Write[],
+  { guards = [], ...options }: BatchOptions,
 ): Promise<(Row | null)[]> {
   const { schema, transaction } = records[0]![STATE];
   const description = `${writes[0]!.type}${writes.length > 1 ? ` ${writes.length} rows` : ''}`;
   try {
     const rows = await withStore(schema, transaction, description, (store) =>
-      store.write([...guards, ...writes]),
+      store.write([...guards, ...writes], options),
     );
     return rows.slice(guards.length);
   } catch (error) {
@@ -116,18 +124,20 @@ async function send(
 
 async function writeAll(
   records: readonly AnyRecord[],
-  kind: SaveKind,
-  only?: readonly string[],
-  guards: readonly Write[] = [],
+  kinds: readonly SaveKind[],
+  options: BatchOptions,
 ): Promise<void> {
   const batch: Prepared[] = [];
-  for (const [index, record] of records.entries()) batch.push(await prepare(record, kind, index, only));
+  await eachInTurn(records, async (record, index) => {
+    options.signal?.throwIfAborted();
+    batch.push(await prepare(record, kinds[index]!, index, options.only));
+  });
   const rows = await send(
     records,
     batch.map(({ write }) => write),
-    guards,
+    options,
   );
-  for (const [index, prepared] of batch.entries()) await absorb(prepared, rows[index]!);
+  await eachInTurn(batch, (prepared, index) => absorb(prepared, rows[index]!));
 }
 
 function runAfterHook(record: AnyRecord, kind: SaveKind): void | Promise<void> {
@@ -154,7 +164,7 @@ export async function saveRecord(
   // The later hooks run outside the queue, so that they may save the record again.
   const chosen = await state.writes.run(async () => {
     const actual = kind ?? (await chooseKind(state));
-    await writeAll([record], actual, names);
+    await writeAll([record], [actual], { only: names });
     return actual;
   });
 
@@ -163,22 +173,25 @@ export async function saveRecord(
   return true;
 }
 
-/** Stores records of one model, all or none. `guards` are expectations that must hold when they are written. */
+/** Stores records of one model, all or none. Without `kind`, the loaded ones are updated and the others created. */
 export async function saveRecords(
   records: readonly AnyRecord[],
-  kind: SaveKind,
-  guards?: readonly Write[],
+  kind?: SaveKind,
+  options: BatchOptions = {},
 ): Promise<void> {
   if (records.length === 0) return;
-  for (const record of records) {
+  const kinds = records.map(
+    (record) => kind ?? (record[STATE].standing.kind === 'new' ? 'insert' : 'update'),
+  );
+  await eachInTurn(records, (record) => {
     record[STATE].errors = [];
-    await record['beforeStore']();
-  }
-  await writeAll(records, kind, undefined, guards);
-  for (const record of records) {
-    await runAfterHook(record, kind);
+    return record['beforeStore']();
+  });
+  await writeAll(records, kinds, options);
+  await eachInTurn(records, async (record, index) => {
+    await runAfterHook(record, kinds[index]!);
     await record['afterStore']();
-  }
+  });
 }
 
 /** Deletes records of one model, all or none. */
@@ -198,7 +211,7 @@ export async function deleteRecords(
     writes.push({ type: 'delete', schema: state.schema, key });
   }
 
-  await send(records, writes, guards);
+  await send(records, writes, { guards });
   for (const record of records) record[STATE].standing = { kind: 'deleted' };
   for (const record of records) await record['afterDelete']();
   return true;

@@ -42,7 +42,9 @@ export function referenceSource(model: ModelClass): ReferenceSource {
 }
 
 function addControl(form: Form, { schema, isLoaded, values }: RecordState, property: Property): FormControl {
-  const { name, type, limits, settings } = property;
+  const { type, limits, settings } = property;
+  const name = form.prefix + property.name;
+  const value = values[property.name];
   const isGeneratedKey = settings.autoIncrement || (settings.primary && settings.type?.name === 'uuid');
   if (isGeneratedKey || (settings.primary && isLoaded)) return form.hidden(name);
   if (settings.reference)
@@ -68,7 +70,7 @@ function addControl(form: Form, { schema, isLoaded, values }: RecordState, prope
       return form.number(name);
     case 'enum': {
       const select = form.select(name).options(choices);
-      return settings.nullable || values[name] === null ? select.empty() : select;
+      return settings.nullable || value === null ? select.empty() : select;
     }
     case 'set':
       return form.select(name).options(choices).multiple();
@@ -84,7 +86,7 @@ function addControl(form: Form, { schema, isLoaded, values }: RecordState, prope
       return form[type.name](name);
     default:
       // A one-line input would drop the line breaks as soon as the text was edited.
-      return /[\r\n]/.test(String(values[name])) ? form.textarea(name) : form[limits.format ?? 'text'](name);
+      return /[\r\n]/.test(String(value)) ? form.textarea(name) : form[limits.format ?? 'text'](name);
   }
 }
 
@@ -95,7 +97,7 @@ function isRequired({ isLoaded, values }: RecordState, property: Property): bool
   return !(isLoaded && values[name] === '') && property.defaultValue() !== '';
 }
 
-export function formFor(record: AnyRecord, names?: readonly string[]): Form {
+export function formFor(record: AnyRecord, names: readonly string[] | undefined, prefix: string): Form {
   const state = record[STATE];
   const { schema } = state;
   const properties =
@@ -103,6 +105,7 @@ export function formFor(record: AnyRecord, names?: readonly string[]): Form {
     schema.properties.filter(({ name }) => !AUDIT_PROPERTIES.includes(name));
 
   const form = new Form();
+  form.prefix = prefix;
   for (const property of properties) {
     const control = addControl(form, state, property).label(property.label);
     if (control.isHidden) continue;

@@ -98,6 +98,24 @@ export function modelOf({ kind, schema, reference }: Relation): ModelClass {
     : definitionOf(schema).model;
 }
 
+export interface RelationInfo extends Omit<Relation, 'schema'> {
+  /** The model on the other side. */
+  model: ModelClass;
+}
+
+export function describeRelations(schema: Schema): RelationInfo[] {
+  const relations = [
+    ...schema.references.map((reference) => parentRelation(schema, reference)),
+    ...childRelations(schema),
+  ];
+  return relations.map((relation) => ({
+    name: relation.name,
+    kind: relation.kind,
+    reference: relation.reference,
+    model: modelOf(relation),
+  }));
+}
+
 /** The value through which a record reaches the other side. */
 function linkOf(record: AnyRecord, { kind, reference }: Relation): Key | null {
   return kind === 'parent' ? (record[STATE].values[reference.name] as Key | null) : record[STATE].key;

@@ -1,10 +1,11 @@
-import type { Store } from '../query/store.js';
+import type { Store, WriteOptions } from '../query/store.js';
 import type { Inputs, Key, Row } from '../schema/declarations.js';
 import { AUDIT_PROPERTIES } from '../schema/schema.js';
 import { StagedStore } from '../stores/staged-store.js';
 import { Collection } from '../support/collection.js';
 import { PairError } from '../support/errors.js';
 import { pick } from '../support/objects.js';
+import { eachInTurn } from '../support/waiting.js';
 import { declaredValues, findRecord, findRecordOrFail } from './loading.js';
 import type { AnyRecord, FieldsOf, ModelClass } from './model-types.js';
 import { saveRecords } from './persistence.js';
@@ -12,15 +13,19 @@ import { Query } from './query.js';
 import { type RecordState, STATE, type Standing } from './record-state.js';
 import { retryOnConflict } from './retry.js';
 
-export async function createMany<R extends AnyRecord>(
+/** Creates records from values or, without `kind`, also updates those that are loaded. */
+export async function saveMany<R extends AnyRecord>(
   model: ModelClass<R>,
   items: Iterable<R | Inputs<FieldsOf<R>>>,
-  transaction?: Transaction,
+  { kind, transaction, ...options }: WriteOptions & { kind?: 'insert'; transaction?: Transaction },
 ): Promise<Collection<R>> {
   const construct = model as unknown as new (values: unknown) => R;
-  const records = Array.from(items, (item) => (item instanceof model ? item : new construct(item)));
-  for (const record of records) transaction?.join(record);
-  await saveRecords(records, 'insert');
+  const records: R[] = [];
+  await eachInTurn([...items], (item) => {
+    const record = item instanceof model ? item : new construct(item);
+    records.push(transaction?.join(record) ?? record);
+  });
+  await saveRecords(records, kind, options);
   return new Collection(records);
 }
 
@@ -83,7 +88,7 @@ export class Transaction {
     model: ModelClass<R>,
     items: Iterable<R | Inputs<FieldsOf<R>>>,
   ): Promise<Collection<R>> {
-    return createMany(model, items, this);
+    return saveMany(model, items, { kind: 'insert', transaction: this });
   }
 
   /** Makes the record's own reads and writes go through this transaction. */

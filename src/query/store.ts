@@ -18,6 +18,14 @@ export interface Selection {
   total: number;
 }
 
+/** For a long write. A store may ignore either. */
+export interface WriteOptions {
+  /** Hears how much is done, from 0 to 1. */
+  onProgress?: (fraction: number) => void;
+  /** Aborting before the commit leaves nothing written. */
+  signal?: AbortSignal;
+}
+
 /** One committed transaction. */
 export interface StoreChange {
   tables: readonly string[];
@@ -47,7 +55,7 @@ export interface Store {
    * Applies all of the writes or none, and resolves once they are committed.
    * Gives, for each, the row as stored; null for a delete or an expectation.
    */
-  write(writes: readonly Write[]): Promise<(Row | null)[]>;
+  write(writes: readonly Write[], options?: WriteOptions): Promise<(Row | null)[]>;
 
   /** Calls the listener after each transaction, in this tab or another. Returns the way to stop. */
   subscribe(listener: (change: StoreChange) => void): () => void;
@@ -57,6 +65,9 @@ export interface Store {
    * A store without this method cannot run transactions.
    */
   reserveKeys?(schema: Schema, count: number, above: number): Promise<number>;
+
+  /** Whether a record has changes that a server has not yet received. */
+  isUnsent?(schema: Schema, key: Key): boolean;
 
   /** Rows from a path of a backend, for `getObjectsByQuery()`. */
   fetchRows?(schema: Schema, path: string, params: Readonly<Record<string, string | number>>): Promise<Row[]>;

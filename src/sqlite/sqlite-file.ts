@@ -99,6 +99,10 @@ export class SqliteFile implements Tables {
     else this.#insert('$pair', [area, key, encode(value)]);
   }
 
+  pause(): undefined {
+    // Other processes are waiting for the lock.
+  }
+
   async isUpToDate(migrations: readonly string[]): Promise<boolean> {
     const layout = await this.#layout();
     const fits = (schema: Schema): boolean =>

@@ -1,10 +1,10 @@
 import type { Aggregate, Condition, GroupTotal, QueryData } from '../query/query-data.js';
-import type { Selection, Store, StoreChange, Write } from '../query/store.js';
+import type { Selection, Store, StoreChange, Write, WriteOptions } from '../query/store.js';
 import { Catalog, type StoredModel } from '../schema/catalog.js';
 import type { Key, Row } from '../schema/declarations.js';
 import type { Schema } from '../schema/schema.js';
 import { Emitter } from '../support/emitter.js';
-import { copy } from '../support/objects.js';
+
 import { type ChangedRow, HEAD, JOURNAL, appendToJournal } from './journal.js';
 import { type Migration, checkMigrations } from './migration.js';
 import type { Snapshot } from './snapshot.js';
@@ -47,9 +47,8 @@ export abstract class LocalStore implements Store {
   /** @internal */
   protected abstract writeSnapshot(snapshot: Snapshot): Promise<void>;
 
-  async write(writes: readonly Write[]): Promise<(Row | null)[]> {
-    const copies = copy(writes);
-    return copy(await this.change((tables) => applyWrites(this.catalog, tables, copies)));
+  write(writes: readonly Write[], options?: WriteOptions): Promise<(Row | null)[]> {
+    return this.change((tables) => applyWrites(this.catalog, tables, writes, options));
   }
 
   /**
@@ -58,12 +57,17 @@ export abstract class LocalStore implements Store {
    */
   async change<T>(work: (tables: Tables) => Promise<T>): Promise<T> {
     const changed: ChangedRow[] = [];
+    const changedTables = new Set<string>();
+    const note = ({ table }: Schema, key: Key): void => {
+      changed.push([table, key]);
+      changedTables.add(table);
+    };
     const result = await this.transact(async (tables) => {
-      const outcome = await work(watchTables(tables, ({ table }, key) => changed.push([table, key])));
+      const outcome = await work(watchTables(tables, note));
       if (changed.length > 0) await appendToJournal(tables, changed);
       return outcome;
     });
-    if (changed.length > 0) this.announce({ tables: [...new Set(changed.map(([table]) => table))] });
+    if (changed.length > 0) this.announce({ tables: [...changedTables] });
     return result;
   }
 

@@ -2,6 +2,7 @@ import type { Key, KeyPart, Row } from '../schema/declarations.js';
 import { compareKeys, identify } from '../schema/keys.js';
 import type { Schema } from '../schema/schema.js';
 import { copy } from '../support/objects.js';
+import { breathe } from '../support/waiting.js';
 import { RowMap } from './row-map.js';
 import type { TableReader, Tables } from './tables.js';
 
@@ -65,6 +66,10 @@ export class Overlay implements Tables {
   setEntry(area: string, key: KeyPart, value: unknown): void {
     if (value === undefined && this.#base === NOTHING) this.#area(area).delete(key);
     else this.#area(area).set(key, copy(value));
+  }
+
+  pause(): Promise<void> | undefined {
+    return breathe();
   }
 
   /** Takes over, in one step, what was written to an overlay above this one. */

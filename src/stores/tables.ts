@@ -22,6 +22,8 @@ export interface Tables extends TableReader {
   listEntries<T>(area: string): Promise<T[]>;
   /** Undefined removes the entry. */
   setEntry(area: string, key: KeyPart, value: unknown): void;
+  /** Lets the page draw during a long transaction, without ending it. */
+  pause(): Promise<unknown> | undefined;
 }
 
 /** The same tables, with a listener that hears of each row just before it is written. Null is a deletion. */
@@ -35,6 +37,7 @@ export function watchTables(
     getEntry: tables.getEntry.bind(tables),
     listEntries: tables.listEntries.bind(tables),
     setEntry: tables.setEntry.bind(tables),
+    pause: tables.pause.bind(tables),
     put(schema, key, row) {
       listener(schema, key, row);
       tables.put(schema, key, row);

@@ -1,14 +1,16 @@
 // The rules of writing, the same for every local store: keys, uniqueness, references and what a delete entails.
-import type { Write } from '../query/store.js';
+import type { Write, WriteOptions } from '../query/store.js';
 import type { Catalog } from '../schema/catalog.js';
 import type { Key, Row } from '../schema/declarations.js';
 import { identify } from '../schema/keys.js';
 import type { Property } from '../schema/property.js';
 import type { Schema } from '../schema/schema.js';
 import { ConflictError, NotFoundError, ValidationError } from '../support/errors.js';
-import { isEqual } from '../support/objects.js';
+import { chunksOf, copy, isEqual } from '../support/objects.js';
 import { Translator, labelFor } from '../support/translator.js';
 import { SEQUENCE, type Tables } from './tables.js';
+
+const CHUNK_SIZE = 500;
 
 interface WrittenRow {
   schema: Schema;
@@ -44,8 +46,9 @@ export function applyWrites(
   catalog: Catalog,
   tables: Tables,
   writes: readonly Write[],
+  options: WriteOptions = {},
 ): Promise<(Row | null)[]> {
-  return new WriteBatch(catalog, tables).apply(writes);
+  return new WriteBatch(catalog, tables).apply(writes, options);
 }
 
 class WriteBatch {
@@ -53,6 +56,7 @@ class WriteBatch {
   readonly #tables: Tables;
   readonly #written = new Map<string, WrittenRow>();
   readonly #deleted = new Map<string, { schema: Schema; key: Key }>();
+  readonly #stored = new Map<string, Row | null>();
   readonly #parents = new Map<string, Promise<Row | null>>();
   readonly #sequences = new Map<Schema, number>();
 
@@ -61,25 +65,59 @@ class WriteBatch {
     this.#tables = tables;
   }
 
-  async apply(writes: readonly Write[]): Promise<(Row | null)[]> {
+  async apply(writes: readonly Write[], { onProgress, signal }: WriteOptions): Promise<(Row | null)[]> {
     const rows: (Row | null)[] = [];
-    for (const [index, write] of writes.entries()) {
-      this.#catalog.require(write.schema);
-      rows.push(await this.#applyOne(write, index));
+    for (const chunk of chunksOf(writes, CHUNK_SIZE)) {
+      if (rows.length > 0) await this.#tables.pause();
+      signal?.throwIfAborted();
+      onProgress?.(rows.length / writes.length);
+      await this.#readAhead(chunk);
+      for (const write of chunk) rows.push(copy(await this.#applyOne(write, rows.length)));
     }
     for (const [schema, last] of this.#sequences) this.#tables.setEntry(SEQUENCE, schema.table, last);
 
     // Constraints hold for the batch as a whole, so that a child may come before its parent.
-    for (const written of this.#written.values()) await this.#checkRow(written);
-    for (const { schema, key } of this.#deleted.values()) await this.#checkUnreferenced(schema, key);
+    await this.#checkAll([...this.#written.values()], (written) => this.#checkRow(written));
+    await this.#checkAll([...this.#deleted.values()], ({ schema, key }) =>
+      this.#checkUnreferenced(schema, key),
+    );
+    signal?.throwIfAborted();
     return rows;
+  }
+
+  /** Asks for a chunk's rows together. One round trip each would take most of a bulk write's time. */
+  async #readAhead(writes: readonly Write[]): Promise<void> {
+    this.#stored.clear();
+    const read = async (write: Write): Promise<void> => {
+      const { schema } = write;
+      this.#catalog.require(schema);
+      const key =
+        write.type !== 'insert' ? write.key : schema.hasKey(write.values) ? schema.keyOf(write.values) : null;
+      if (key !== null) this.#stored.set(rowId(schema, key), await this.#tables.get(schema, key));
+    };
+    await Promise.all(writes.map(read));
+  }
+
+  /** The row as this batch has left it so far. Its key is among those read ahead. */
+  #current(schema: Schema, key: Key): Row | null {
+    const id = rowId(schema, key);
+    return this.#deleted.has(id) ? null : (this.#written.get(id)?.row ?? this.#stored.get(id) ?? null);
+  }
+
+  async #checkAll<T>(items: readonly T[], check: (item: T) => Promise<void>): Promise<void> {
+    for (const [position, chunk] of chunksOf(items, CHUNK_SIZE).entries()) {
+      if (position > 0) await this.#tables.pause();
+      // The first failure in the batch's order is reported, whichever came to light first.
+      for (const outcome of await Promise.allSettled(chunk.map(check)))
+        if (outcome.status === 'rejected') throw outcome.reason;
+    }
   }
 
   async #applyOne(write: Write, index: number): Promise<Row | null> {
     if (write.type === 'insert') return this.#insert(write.schema, write.values, index);
 
     const { schema, key } = write;
-    const stored = await this.#tables.get(schema, key);
+    const stored = this.#current(schema, key);
     if (write.type === 'update') {
       if (!stored) throw recordNotFound(schema, key);
       return this.#update(schema, stored, write.values, index);
@@ -90,12 +128,11 @@ class WriteBatch {
   }
 
   async #insert(schema: Schema, values: Row, index: number): Promise<Row> {
-    const row = { ...values };
+    const row = copy(values);
     const autoKey = schema.autoKey?.name;
     const isKeyGiven = schema.hasKey(row);
     if (!isKeyGiven && !autoKey) refuse(schema.key, 'REQUIRED', index);
-    if (isKeyGiven && (await this.#tables.get(schema, schema.keyOf(row))))
-      refuse(schema.key, 'DUPLICATE', index);
+    if (isKeyGiven && this.#current(schema, schema.keyOf(row))) refuse(schema.key, 'DUPLICATE', index);
 
     if (autoKey) {
       const last =
@@ -115,7 +152,7 @@ class WriteBatch {
     const changedKey = schema.key.filter(({ name }) => changed.includes(name));
     if (changedKey.length > 0) refuse(changedKey, 'KEY_CANNOT_CHANGE', index);
     // The stored row is the base: it holds other tabs' edits, and the fields that are no longer declared.
-    return changed.length > 0 ? this.#put(schema, { ...stored, ...values }, changed, index) : stored;
+    return changed.length > 0 ? this.#put(schema, { ...stored, ...copy(values) }, changed, index) : stored;
   }
 
   #put(schema: Schema, row: Row, changed: string[], index: number): Row {

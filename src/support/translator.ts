@@ -31,6 +31,7 @@ export class Translator {
   #locale = 'en';
   #applicationStrings: Strings[] = [];
   #moduleStrings: Strings | undefined;
+  readonly #defaults = new Set([BUILT_IN]);
 
   private constructor() {}
 
@@ -67,6 +68,11 @@ export class Translator {
     this.#applicationStrings.unshift(strings);
   }
 
+  /** Adds a library's texts, which the application's own override. */
+  addDefaults(strings: Strings): void {
+    this.#defaults.add(strings);
+  }
+
   /** @internal */
   useModuleStrings(strings: Strings | undefined): void {
     this.#moduleStrings = strings;
@@ -87,7 +93,7 @@ export class Translator {
   /** @internal */
   find(key: string, moduleStrings = this.#moduleStrings): string | undefined {
     for (const language of [this.#locale, this.langCode, 'en']) {
-      for (const strings of [moduleStrings, ...this.#applicationStrings, BUILT_IN]) {
+      for (const strings of [moduleStrings, ...this.#applicationStrings, ...this.#defaults]) {
         const text = own(own(strings, language), key);
         if (text !== undefined) return text;
       }

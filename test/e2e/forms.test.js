@@ -85,8 +85,8 @@ describe('the page of controls', () => {
 
     const { name, discount, customer, priority, giftWrap } = JSON.parse(await page.textContent('pre'));
     assert.deepEqual(
-      [name, discount, typeof customer, priority, giftWrap],
-      ['Quay & Sons', 15, 'number', 'high', true],
+      [name, discount, customer[0], priority, giftWrap],
+      ['Quay & Sons', 15, 'C', 'high', true],
     );
     assert.deepEqual(
       names.filter((input) => !reached.has(input)),

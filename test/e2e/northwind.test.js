@@ -3,7 +3,8 @@ import assert from 'node:assert/strict';
 import { existsSync, readFileSync } from 'node:fs';
 import { describe, it } from 'node:test';
 import Papa from 'papaparse';
-import { useBrowser, useSource } from '../harness/e2e.js';
+import { pick } from '../harness/demo.js';
+import { useBrowser, useDemo, useSource } from '../harness/e2e.js';
 
 const FOLDER = process.env.NORTHWIND ?? '../shared/northwind';
 const read = (name) =>
@@ -119,4 +120,74 @@ describe('Northwind', () => {
       postalCode: '05021',
     });
   });
+});
+
+describe('Northwind in the demo', () => {
+  const demo = useDemo();
+  const newPage = useBrowser();
+
+  it(
+    'is imported through the screen, and its lists give the known answers',
+    { skip: !existsSync(FOLDER) },
+    async () => {
+      const page = await newPage();
+      await page.goto(demo.origin);
+      await page.click('text=Remove all data');
+      await page.click('.swal2-confirm');
+      await page.waitForSelector('dd:text-is("0.00")');
+
+      const total = async () => (await page.textContent('.pair-pagination p')).split(' of ')[1];
+      const files = {
+        categories: 'categories',
+        customers: 'customers',
+        products: 'products',
+        orders: 'orders',
+        orderLines: 'order-lines',
+      };
+      const totals = [];
+      for (const [module, file] of Object.entries(files)) {
+        await page.goto(`${demo.origin}/${module}/import`);
+        await page.setInputFiles('[type=file]', `${FOLDER}/${file}.csv`);
+        await page.waitForSelector('text=0 rejected');
+        await page.click('.pair-import .pair-primary');
+        totals.push(await total());
+      }
+      assert.deepEqual(totals, ['8', '93', '77', '830', '2,155']);
+
+      async function filtered(module, fill) {
+        await page.goto(`${demo.origin}/${module}`);
+        await page.click('button:text("Filters")');
+        await fill();
+        await page.click('button:text("Apply")');
+        await page.waitForSelector('.pair-chips');
+        return total();
+      }
+      const answers = [
+        await filtered('orders', () => page.getByLabel('Shipped Date is').selectOption('Empty')),
+        await filtered('orders', () => page.getByLabel('Ship Country', { exact: true }).fill('Germany')),
+        await filtered('orders', () =>
+          page
+            .getByLabel('Order Date from')
+            .fill('1997-01-01')
+            .then(() => page.getByLabel('Order Date to').fill('1997-12-31')),
+        ),
+        await filtered('orders', () => pick(page.getByRole('combobox', { name: 'Customer' }), 'ALFKI')),
+        await filtered('customers', () => page.getByLabel('City', { exact: true }).fill('mexico')),
+      ];
+      assert.deepEqual(answers, ['21', '122', '408', '6', '5']);
+      assert.match(await page.textContent('tbody tr'), /ANATR.*05021/s);
+
+      await page.goto(`${demo.origin}/orders`);
+      await page.click('th >> text=Freight');
+      await page.waitForSelector('th [aria-label="sorted ascending"]');
+      await page.click('th >> text=Freight');
+      await page
+        .locator('tbody tr')
+        .first()
+        .filter({ hasText: /10540.*1,007\.64/s })
+        .waitFor();
+      await page.click('text=Dashboard');
+      await page.waitForSelector('text=1,265,793.04');
+    },
+  );
 });

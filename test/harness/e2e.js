@@ -38,9 +38,10 @@ export function useBrowser() {
 
 /** Builds the demo, minified as for production, and serves it on loopback. */
 export function useDemo() {
-  const demo = { origin: '' };
+  const demo = { origin: '', database: join(scratchFolder(), 'demo.db') };
   let server;
   before(async () => {
+    process.env.DEMO_DATABASE = demo.database;
     const config = { logLevel: 'error', build: { outDir: scratchFolder() } };
     await build(config);
     server = await preview({ ...config, preview: { port: 0, host: '127.0.0.1' } });

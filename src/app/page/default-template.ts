@@ -18,9 +18,9 @@ export function defaultTemplate({ config, currentUser }: Application): TemplateR
         <a class="pair-brand" href=${Router.getInstance().href('')}
           >${config.title ?? humanize(config.name ?? 'pair')}</a
         >
-        {{menu}}
+        {{search}} {{menu}}
         <div class="pair-sidebar-end">
-          {{sidebar}}${currentUser?.name ? html`<p class="pair-user">${currentUser.name}</p>` : nothing}
+          {{status}}{{sidebar}}${currentUser?.name ? html`<p class="pair-user">${currentUser.name}</p>` : nothing}{{account}}
         </div>
       </header>
       <main class="pair-main" tabindex="-1">

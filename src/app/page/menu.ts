@@ -40,8 +40,15 @@ export class Menu {
     return this.#groups.flatMap(({ items }) => items);
   }
 
-  /** Marks the item that is nearest to the current route, and leaves out those that `isAllowed` refuses. */
-  render(current: Route, isAllowed: (route: Route) => boolean = () => true): TemplateResult {
+  /** A copy with only the items that pass. */
+  filter(test: (item: MenuItem) => boolean): Menu {
+    const menu = new Menu();
+    menu.#groups = this.#groups.map(({ title, items }) => ({ title, items: items.filter(test) }));
+    return menu;
+  }
+
+  /** Marks the item that is nearest to the current route. */
+  render(current: Route): TemplateResult {
     const router = Router.getInstance();
     const routes = new Map(this.getItems().map((item) => [item, router.parse(item.url)]));
     const nearest = (isNear: (route: Route) => boolean): MenuItem | undefined =>
@@ -60,11 +67,10 @@ export class Menu {
       </li>`;
     };
     const groups = this.#groups.map(({ title, items }) => {
-      const allowed = items.filter((item) => isAllowed(routes.get(item)!));
-      if (allowed.length === 0) return nothing;
+      if (items.length === 0) return nothing;
       return html`${title ? html`<p>${translateLabel(title)}</p>` : nothing}
         <ul>
-          ${allowed.map(toHtml)}
+          ${items.map(toHtml)}
         </ul>`;
     });
     return html`<nav class="pair-menu" aria-label=${Translator.do('MAIN_MENU')}>${groups}</nav>`;

@@ -3,19 +3,19 @@ import { html, nothing, render } from 'lit/html.js';
 import { focusFirstError } from '../../forms/form-notices.js';
 import { dropInput, hasUnsavedInput } from '../../forms/unsaved-input.js';
 import type { HistoryEntry } from '../../routing/browser-history.js';
-import { encodeText } from '../../routing/escaping.js';
+
 import { Router } from '../../routing/router.js';
 import { PairError, describeValue } from '../../support/errors.js';
 import { Logger } from '../../support/logger.js';
 import { own } from '../../support/objects.js';
-import { Translator, labelFor } from '../../support/translator.js';
+import { Translator } from '../../support/translator.js';
 import type { Application } from '../application.js';
 import type { Navigation } from '../navigation.js';
 import type { Runtime } from '../runtime.js';
 import { defaultTemplate } from './default-template.js';
 import { showErrorPage } from './error-page.js';
 import type { logBar } from './log-bar.js';
-import { Menu } from './menu.js';
+
 import { fillTemplate } from './template.js';
 
 function element(className: string): HTMLElement {
@@ -160,7 +160,12 @@ export class Shell {
 
   headingOf(navigation: Navigation | undefined): string {
     const { page, route } = navigation ?? {};
-    return page?.heading ?? page?.title ?? this.#runtime.defaults.heading ?? labelFor(route?.module ?? '');
+    return (
+      page?.heading ??
+      page?.title ??
+      this.#runtime.defaults.heading ??
+      this.#runtime.titleOfModule(route?.module ?? '')
+    );
   }
 
   widget(name: string, app: Application, navigation: Navigation | undefined): unknown {
@@ -175,18 +180,11 @@ export class Shell {
   }
 
   #menu(navigation: Navigation | undefined): unknown {
-    const { access, apiModules, modules, defaults } = this.#runtime;
     const router = Router.getInstance();
-    let { menu } = this.#runtime;
-    if (menu.getItems().length === 0) {
-      const hidden = [...apiModules, access.isLoginRequired && router.parse(access.loginUrl).module];
-      menu = new Menu();
-      for (const name of modules.names)
-        if (!hidden.includes(name)) menu.item(encodeText(name), labelFor(name));
-    }
-    const menuUrl = navigation?.page.menuUrl ?? defaults.menuUrl;
-    const current = menuUrl === undefined ? (navigation?.route ?? router) : router.parse(menuUrl);
-    return menu.render(current, ({ module, action }) => access.allows(module, action));
+    const menuUrl = navigation?.page.menuUrl ?? this.#runtime.defaults.menuUrl;
+    return this.#runtime.visibleMenu.render(
+      menuUrl === undefined ? (navigation?.route ?? router) : router.parse(menuUrl),
+    );
   }
 
   #logBarFor(navigation: Navigation): unknown {

@@ -57,6 +57,8 @@ export function tablesOf(transaction: WriteTransaction): Tables {
     getEntry: (area, key) => transaction.objectStore(META).get([area, key]),
     // An array is greater than any number or string.
     listEntries: (area) => transaction.objectStore(META).getAll(IDBKeyRange.bound([area], [area, []])),
+    // Requests are answered in order, so this also waits for the writes so far.
+    pause: () => transaction.objectStore(META).getKey(0),
     setEntry(area, key, value) {
       const meta = transaction.objectStore(META);
       unawaited(value === undefined ? meta.delete([area, key]) : meta.put(value, [area, key]));

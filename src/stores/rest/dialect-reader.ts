@@ -5,6 +5,7 @@ import type { Selection } from '../../query/store.js';
 import type { Key, Row } from '../../schema/declarations.js';
 import { identify } from '../../schema/keys.js';
 import { compareRanks } from '../../support/collation.js';
+import { chunksOf } from '../../support/objects.js';
 import type { PropertyCondition } from './dialect.js';
 import type { Endpoint, Page } from './endpoint.js';
 import type { Params } from './http.js';
@@ -13,7 +14,6 @@ import {
   type Reader,
   checkRowLimit,
   checkSent,
-  chunksOf,
   describeAggregate,
   describeCondition,
   inOrderOf,

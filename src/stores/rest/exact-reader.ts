@@ -5,13 +5,13 @@ import type { Aggregate, Condition, GroupTotal, QueryData } from '../../query/qu
 import type { Selection } from '../../query/store.js';
 import type { Key, Row } from '../../schema/declarations.js';
 import type { Schema } from '../../schema/schema.js';
+import { chunksOf } from '../../support/objects.js';
 import type { Endpoint, Page } from './endpoint.js';
 import {
   type ReadOptions,
   type Reader,
   checkRowLimit,
   checkSent,
-  chunksOf,
   describeAggregate,
   describeCondition,
   inOrderOf,

@@ -23,12 +23,6 @@ export interface Reader {
   scan(where: Condition[], options: ReadOptions): AsyncIterable<Page>;
 }
 
-export function chunksOf<T>(items: readonly T[], size: number): T[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
-    items.slice(index * size, (index + 1) * size),
-  );
-}
-
 export function inOrderOf(keys: readonly Key[], schema: Schema, rows: readonly Row[]): (Row | null)[] {
   const byKey = new Map(rows.map((row) => [identify(schema.keyOf(row)), row]));
   return keys.map((key) => byKey.get(identify(key)) ?? null);

@@ -17,7 +17,7 @@ import { pairDialect } from './pair-dialect.js';
 import { FEATURES_PATH, type Features, PROTOCOL, STRICT } from './protocol.js';
 import { RequestError, badReply } from './request-errors.js';
 import { type RemoteUser, Session } from './session.js';
-import { type WriteOptions, bodyOf, checkExpected, checkKept, writeBatch, writeOne } from './writers.js';
+import { type SendOptions, bodyOf, checkExpected, checkKept, writeBatch, writeOne } from './writers.js';
 
 export interface RestStoreOptions extends HttpOptions {
   /** The default is Pair's. */
@@ -202,7 +202,7 @@ export class RestStore implements Store {
       ...(features && { Prefer: STRICT }),
       ...(features?.idempotency && { 'Idempotency-Key': key }),
     };
-    const options: WriteOptions = { headers, isSingleAttempt };
+    const options: SendOptions = { headers, isSingleAttempt };
     const [first] = writes as [Write];
     const hasPath =
       first.type === 'insert' || (first.type !== 'expect' && this.endpointOf(first.schema).pathOf(first.key));

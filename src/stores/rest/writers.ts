@@ -13,7 +13,7 @@ import { BATCH_PATH, type Operation } from './protocol.js';
 import { badReply } from './request-errors.js';
 
 export type Change = Exclude<Write, { type: 'expect' }>;
-export type WriteOptions = Pick<Call, 'headers' | 'isSingleAttempt'>;
+export type SendOptions = Pick<Call, 'headers' | 'isSingleAttempt'>;
 
 /** What goes in the body. Keys stay out of an update, and the audit fields are the server's own. */
 export function bodyOf(write: Extract<Write, { values: Row }>): Row {
@@ -78,7 +78,7 @@ export async function writeOne(
   endpoint: Endpoint,
   write: Change,
   isStrict: boolean,
-  options: WriteOptions,
+  options: SendOptions,
 ): Promise<Row | null> {
   const { schema, dialect } = endpoint;
   const path = write.type === 'insert' ? endpoint.path : requirePath(endpoint, write.key);
@@ -121,7 +121,7 @@ export async function writeOne(
 export async function writeBatch(
   endpointOf: (schema: Schema) => Endpoint,
   writes: readonly Write[],
-  options: WriteOptions,
+  options: SendOptions,
 ): Promise<(Row | null)[]> {
   const operations = writes.map((write): Operation => {
     const endpoint = endpointOf(write.schema);

@@ -1,0 +1,114 @@
+import {
+  type AnyRecord,
+  type Application,
+  Controller,
+  type ModelClass,
+  type Module,
+  PairError,
+  Translator,
+  View,
+  html,
+} from '../index.js';
+import { own } from '../support/objects.js';
+import { Admin, admins } from './admin.js';
+import { ListScreen } from './list/list-screen.js';
+import type { AdminOptions } from './options.js';
+import { type Screen, type ScreenClass, handler, text } from './screen.js';
+import { listStrings } from './strings/list.js';
+import { later } from './later.js';
+
+const PERMISSIONS = { default: 'list', new: 'create' };
+
+function checkOptions(
+  { schema }: ModelClass,
+  { columns = [], filters = [], search = [], fields = [], sort, labels }: AdminOptions,
+): void {
+  if (!schema)
+    throw new PairError(
+      'INVALID_MODULE',
+      'adminModule() takes a model: a class made by ActiveRecord.define().',
+    );
+  const columnNames = columns.map((column) =>
+    typeof column === 'string' ? column : column.render ? column.sortBy : column.name,
+  );
+  const names = [...columnNames, ...filters, ...search, ...fields, ...Object.keys({ ...sort, ...labels })];
+  for (const name of names) if (typeof name === 'string') schema.property(name);
+}
+
+function viewOf(load: () => Promise<ScreenClass>): typeof View<object> {
+  return class extends View<object> {
+    #screen!: Screen;
+
+    protected override async _init(): Promise<void> {
+      this.#screen = new (await load())(admins.get(this.router.module)!, this as View);
+    }
+
+    protected override render(): void | Promise<void> {
+      return this.#screen.load();
+    }
+
+    protected override layout(): unknown {
+      return this.#screen.layout();
+    }
+  };
+}
+
+/** Ctrl+K, and the button for those who do not know it or have no keyboard. */
+function offerPalette(app: Application, signal: AbortSignal): void {
+  const open = handler({ app }, async () => (await later(import('./palette.js'))).openPalette(app, signal));
+  const onKeydown = (event: KeyboardEvent): void => {
+    if (event.key !== 'k' || !(event.ctrlKey || event.metaKey) || event.defaultPrevented) return;
+    event.preventDefault();
+    open();
+  };
+  const button = (): unknown =>
+    html`<button class="pair-button pair-palette-button" aria-keyshortcuts="Control+K" @click=${open}>
+      ${text('GO_TO')} <kbd aria-hidden="true">Ctrl K</kbd>
+    </button>`;
+
+  globalThis.addEventListener?.('keydown', onKeydown, { signal });
+  if (!app.config.widgets?.search)
+    app.configure({ widgets: { search: () => (app.getMenuItems().length > 0 ? button() : '') } });
+}
+
+/** A module with a model's screens: `default`, `show/<key>`, `new`, `edit/<key>` and `import`. */
+export function adminModule<R extends AnyRecord>(
+  model: ModelClass<R>,
+  given: NoInfer<AdminOptions<R>> = {},
+): Module {
+  const options = given as unknown as AdminOptions;
+  checkOptions(model, options);
+  const editing = (): Promise<typeof import('./edit/edit-screen.js')> =>
+    later(import('./edit/edit-screen.js'));
+  const editView = viewOf(async () => (await editing()).EditScreen);
+
+  class AdminController extends Controller {
+    protected override async _init(): Promise<void> {
+      const { action, module } = this.router;
+      const isSaving =
+        this.request.isPost() && (action === 'new' || action === 'edit') && !own(options.views, action);
+      if (isSaving) await (await editing()).saveSubmission(admins.get(module)!, this);
+    }
+  }
+
+  return {
+    title: options.title,
+    strings: options.strings,
+    controller: AdminController,
+    views: {
+      default: viewOf(async () => ListScreen),
+      show: viewOf(async () => (await later(import('./detail-screen.js'))).DetailScreen),
+      new: editView,
+      edit: editView,
+      import: viewOf(async () => (await later(import('./transfer/import-screen.js'))).ImportScreen),
+      ...options.views,
+    },
+    canAccess: (action, user) => options.can?.(own(PERMISSIONS, action) ?? action, { user }) ?? true,
+    setup(app, name, signal) {
+      Translator.getInstance().addDefaults(listStrings);
+      if (admins.size === 0) offerPalette(app, signal);
+      admins.set(name, new Admin(model, options, name));
+      signal.addEventListener('abort', () => admins.delete(name));
+    },
+  };
+}

@@ -1,0 +1,128 @@
+// One record in a form: the page's own, or a child row.
+import {
+  type AnyRecord,
+  type Form,
+  type Key,
+  type PageRequest,
+  type Row,
+  type Transaction,
+  ValidationError,
+  formatDateTime,
+} from '../../index.js';
+import { isEqual } from '../../support/objects.js';
+import { type Admin, isAudit, isSecret, valuesOf } from '../admin.js';
+import { requirePermission, text } from '../screen.js';
+
+export interface EditorSettings {
+  prefix?: string;
+  /** A property that the form leaves out, because its parent's form sets it. */
+  except?: string;
+}
+
+export class RecordEditor {
+  readonly admin: Admin;
+  readonly record: AnyRecord;
+  readonly form: Form;
+  readonly prefix: string;
+  /** Null until the record is stored. */
+  key: Key | null;
+  /** What the user has seen of the stored record, against which others' edits are found. */
+  readonly #seen: Row;
+
+  constructor(admin: Admin, record: AnyRecord, { prefix = '', except }: EditorSettings = {}) {
+    const { schema, options } = admin;
+    this.admin = admin;
+    this.record = record;
+    this.prefix = prefix;
+    this.key = record.isLoaded() ? record.getId() : null;
+    this.#seen = record.getAllProperties();
+
+    const offered =
+      options.fields?.map((name) => schema.property(name)) ??
+      schema.properties.filter((property) => !isAudit(property));
+    const properties = offered.filter(
+      (property) => property.name !== except && admin.accessTo(property, record) !== 'none',
+    );
+    const form = record.getForm(
+      properties.map(({ name }) => name),
+      prefix,
+    );
+    for (const property of properties) {
+      const control = form.control(prefix + property.name).label(admin.labelOf(property));
+      if (admin.accessTo(property, record) === 'view') control.disabled();
+      // A stored password is not sent to the page. Left empty, it stays as it is.
+      if (isSecret(property)) control.attribute('autocomplete', 'new-password').value(null);
+      if (isSecret(property) && record.isLoaded()) control.required(false);
+    }
+    this.form = (prefix ? undefined : options.form?.(form, record)) ?? form;
+  }
+
+  get isTouched(): boolean {
+    return this.form.controls().some((control) => control.isTouched());
+  }
+
+  /** Stores a fresh copy, so that an attempt that fails leaves no trace in the next. */
+  async save(
+    request: PageRequest,
+    transaction: Transaction | undefined,
+    fixed: Row = {},
+  ): Promise<AnyRecord> {
+    const { admin, prefix } = this;
+    const record = await this.#fresh(transaction);
+    const stored = record.getAllProperties();
+    requirePermission(admin, record.isLoaded() ? 'edit' : 'create', record.isLoaded() ? record : undefined);
+
+    try {
+      Object.assign(record.populateByRequest(prefix ? request.within(prefix) : request), fixed);
+      for (const { name } of admin.schema.properties.filter(isSecret)) {
+        const isLeftAlone =
+          this.form.controlExists(prefix + name) && !this.form.control(prefix + name).isTouched();
+        if (isLeftAlone && record.isLoaded()) valuesOf(record)[name] = stored[name];
+      }
+      if (this.record.isLoaded()) this.#checkUncontested(record, stored);
+      await (transaction ? transaction.store(record) : record.store());
+      return record;
+    } catch (error) {
+      if (!(error instanceof ValidationError)) throw error;
+      throw new ValidationError(
+        Object.fromEntries(
+          Object.entries(error.errors).map(([name, messages]) => [
+            this.form.controlExists(prefix + name) ? prefix + name : name,
+            messages,
+          ]),
+        ),
+      );
+    } finally {
+      // Without a transaction the record may now exist, whatever fails next. It must not be created again.
+      if (!transaction && record.isLoaded()) this.key = record.getId();
+    }
+  }
+
+  async #fresh(transaction: Transaction | undefined): Promise<AnyRecord> {
+    const { model } = this.admin;
+    if (this.key === null) return model.unserialize(this.record.serialize());
+    return transaction ? transaction.findOrFail(model, this.key) : model.findOrFail(this.key);
+  }
+
+  /** Someone else's edit to the same field is shown once before it is overwritten. */
+  #checkUncontested(record: AnyRecord, stored: Row): void {
+    const contested = record
+      .getUpdatedProperties()
+      .filter(
+        (name) => this.form.controlExists(this.prefix + name) && !isEqual(stored[name], this.#seen[name]),
+      );
+    if (contested.length === 0) return;
+
+    const show = (name: string): string => {
+      const value = stored[name];
+      if (isSecret(this.admin.schema.property(name))) return '•••';
+      return value instanceof Date
+        ? formatDateTime(value)
+        : JSON.stringify(value instanceof File ? value.name : (value ?? ''));
+    };
+    for (const name of contested) this.#seen[name] = stored[name];
+    throw new ValidationError(
+      Object.fromEntries(contested.map((name) => [name, [text('CHANGED_MEANWHILE', show(name))]])),
+    );
+  }
+}

@@ -1,0 +1,167 @@
+// What the list's buttons do.
+import {
+  type AnyRecord,
+  Form,
+  PageRequest,
+  type Property,
+  formatNumber,
+  html,
+  translateLabel,
+} from '../../index.js';
+import { chunksOf } from '../../support/objects.js';
+import { type Admin, isAudit, valuesOf } from '../admin.js';
+import { Deletion } from '../deletion.js';
+import { BATCH_SIZE, type Source, runJob, workThrough } from '../jobs.js';
+import { Modal } from '../modal.js';
+import type { Action } from '../options.js';
+import { requirePermission, text } from '../screen.js';
+import { exportRecords } from '../transfer/export.js';
+import type { List } from './list-screen.js';
+
+export { deleteOne } from '../deletion.js';
+
+const matches = ({ state, total }: List): Source => ({ total, batches: state.query().batches(BATCH_SIZE) });
+
+function selection(list: List): Source {
+  const { visit, admin } = list;
+  if (visit.isAllSelected) return matches(list);
+
+  // The rows may have changed, or gone, since they were ticked.
+  const keys = [...visit.selected.values()].map((record) => record.getId()!);
+  async function* batches(): AsyncGenerator<AnyRecord[]> {
+    for (const chunk of chunksOf(keys, BATCH_SIZE)) {
+      const rows = await admin.model.getStore().get(admin.schema, chunk);
+      yield await Promise.all(
+        rows.filter((row) => row !== null).map((row) => admin.model.hydrateFromRow(row)),
+      );
+    }
+  }
+  return { total: keys.length, batches: batches() };
+}
+
+function finish({ visit, view }: List): void {
+  visit.clearSelection();
+  if (!view.request.signal.aborted) view.redraw();
+}
+
+export const exportMatches = (list: List): Promise<void> =>
+  exportRecords(list.admin, list.view, matches(list));
+export const exportSelection = (list: List): Promise<void> =>
+  exportRecords(list.admin, list.view, selection(list));
+
+export async function actOnSelection(list: List, action: Action): Promise<void> {
+  const source = selection(list);
+  if (
+    action.confirm &&
+    !(await list.view.app.confirm(
+      translateLabel(action.confirm),
+      text('N_SELECTED', formatNumber(source.total)),
+    ))
+  )
+    return;
+  const check = (record: AnyRecord): void => requirePermission(list.admin, action.name, record);
+  await runJob(text('WORKING'), (job) =>
+    workThrough(job, source, { check, one: async (record) => action.run(record) }),
+  );
+  finish(list);
+}
+
+export async function deleteSelection(list: List): Promise<void> {
+  const { admin, view } = list;
+  const source = selection(list);
+  if (
+    !(await view.app.confirm(text('DELETE_N', formatNumber(source.total)), '', {
+      confirmText: text('DELETE'),
+      danger: true,
+    }))
+  )
+    return;
+
+  const deletion = new Deletion(admin);
+  const check = (record: AnyRecord): void => requirePermission(admin, 'delete', record);
+  const work = {
+    check,
+    one: (record: AnyRecord) => deletion.remove([record]),
+    many: (records: AnyRecord[]) => deletion.remove(records),
+  };
+  await runJob(text('DELETING'), (job) => workThrough(job, source, work), { isQuiet: true });
+  deletion.offerUndo();
+  finish(list);
+}
+
+/** Asks for one property and its value. */
+function askForChange(
+  admin: Admin,
+  signal: AbortSignal,
+): Promise<{ property: Property; value: unknown } | undefined> {
+  const isOffered = (property: Property): boolean =>
+    admin.accessTo(property) === 'edit' &&
+    !property.settings.primary &&
+    !property.settings.unique &&
+    !isAudit(property) &&
+    (admin.options.fields?.includes(property.name) ?? true);
+  const properties = admin.visible().filter(isOffered);
+  const modal = new Modal<{ property: Property; value: unknown }>(text('EDIT_SELECTED'), signal);
+
+  function show(property: Property): void {
+    const record = new admin.model();
+    const form = record.getForm([property.name]).unguarded().novalidate();
+    form.control(property.name).label(text('NEW_VALUE'));
+    const chooser = new Form()
+      .select('$property')
+      .label(text('FIELD'))
+      .options(properties.map((one) => [one.name, admin.labelOf(one)]))
+      .value(property.name);
+
+    const onChange = ({ target }: Event): void =>
+      show(admin.schema.property((target as HTMLSelectElement).value));
+    async function submit(element: HTMLFormElement): Promise<void> {
+      const request = PageRequest.fromForm(element);
+      if (!(await form.isValid(request))) return;
+      // An empty control that was left alone means "clear", which a new record's default would undo.
+      const isCleared = form.control(property.name).getValue() === null && property.settings.nullable;
+      modal.close({
+        property,
+        value: isCleared ? null : valuesOf(record.populateByRequest(request))[property.name],
+      });
+    }
+    const onSubmit = (event: Event): void => {
+      event.preventDefault();
+      void submit(event.target as HTMLFormElement);
+    };
+    modal.show(
+      html`<div @change=${onChange}>${chooser.renderLabel()}${chooser.render()}</div>
+        <div @submit=${onSubmit}>
+          ${form.render(html`${form.renderFields()}${modal.buttons(html`<button class="pair-button pair-primary">${text('APPLY')}</button>`)}`)}
+        </div>`,
+    );
+  }
+
+  if (properties[0]) show(properties[0]);
+  else
+    modal.show(
+      html`<p>${text('ACCESS_DENIED_TEXT')}</p>
+        ${modal.buttons('')}`,
+    );
+  return modal.closed;
+}
+
+export async function editSelection(list: List): Promise<void> {
+  const { admin, view } = list;
+  const change = await askForChange(admin, view.request.signal);
+  if (!change) return;
+
+  const { property, value } = change;
+  function check(record: AnyRecord): void {
+    requirePermission(admin, 'edit', record);
+    if (admin.accessTo(property, record) !== 'edit') throw new Error(text('ACCESS_DENIED_TEXT'));
+    valuesOf(record)[property.name] = value;
+  }
+  const work = {
+    check,
+    one: (record: AnyRecord) => record.store(),
+    many: (records: AnyRecord[]) => admin.model.storeMany(records),
+  };
+  await runJob(text('SAVING'), (job) => workThrough(job, selection(list), work));
+  finish(list);
+}

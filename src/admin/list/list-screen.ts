@@ -1,0 +1,155 @@
+import {
+  type AnyRecord,
+  Collection,
+  Logger,
+  type TemplateResult,
+  UnauthorizedError,
+  type View,
+  html,
+} from '../../index.js';
+import { messageOf } from '../../support/errors.js';
+import type { Admin } from '../admin.js';
+import { later } from '../later.js';
+import { type Screen, handler, keepLive, text } from '../screen.js';
+import { withParents } from '../table.js';
+import { ListState } from './list-state.js';
+import { listTable } from './list-table.js';
+import { selectionBar, toolbar } from './toolbar.js';
+import { Visit } from './visit.js';
+
+/** Until then the progress bar says enough. */
+const SLOW = 1000;
+
+/** What the parts of the list page share. */
+export interface List {
+  admin: Admin;
+  view: View;
+  state: ListState;
+  visit: Visit;
+  records: Collection<AnyRecord>;
+  total: number;
+  /** Makes the handler for a command of the part that loads on first use. */
+  command(run: (commands: typeof import('./commands.js')) => unknown): () => void;
+  togglePanel(panel: Visit['panel']): void;
+}
+
+export class ListScreen implements Screen, List {
+  readonly admin: Admin;
+  readonly view: View;
+  readonly state: ListState;
+  readonly visit: Visit;
+  records = new Collection<AnyRecord>();
+  total = 0;
+  #status: 'loading' | 'ready' | { error: unknown } = 'loading';
+  #reads = 0;
+  #isDrawn = false;
+  /** Draws the active filters and the open panel. It is loaded when there is one of either. */
+  #panels: (() => unknown) | undefined;
+
+  constructor(admin: Admin, view: View) {
+    this.admin = admin;
+    this.view = view;
+    this.state = new ListState(admin, view.router);
+    this.visit = Visit.of(admin);
+    view.pagination.perPage = this.state.perPage;
+    view.app.pageTitle(admin.title);
+    const parents = admin.model.getRelations().filter(({ kind }) => kind === 'parent');
+    keepLive(view, [admin.model, ...parents.map(({ model }) => model)]);
+  }
+
+  async load(): Promise<void> {
+    const reading = this.#read();
+    if (this.visit.isOnScreen) return reading;
+
+    // A first page that is slow shows its toolbar meanwhile.
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const isSlow = await Promise.race([
+      reading,
+      new Promise((resolve) => (timer = setTimeout(resolve, SLOW, true))),
+    ]).finally(() => clearTimeout(timer));
+    if (isSlow)
+      void reading.catch((error: unknown) => (this.#status = { error })).then(() => this.view.redraw());
+  }
+
+  command(run: (commands: typeof import('./commands.js')) => unknown): () => void {
+    return handler(this.view, async () => run(await later(import('./commands.js'))));
+  }
+
+  togglePanel(panel: Visit['panel']): void {
+    this.visit.panel = this.visit.panel === panel ? null : panel;
+    handler(this.view, () => this.#loadPanels().then(() => this.view.redraw()))();
+  }
+
+  layout(): unknown {
+    const { admin, view, visit, state } = this;
+    this.#isDrawn = true;
+    visit.show(view, state);
+    if (this.#status === 'ready')
+      admin.listUrl = view.router.getPageUrl(view.pagination.page > 1 ? view.pagination.page : null);
+    const standard = html`${toolbar(this)}${this.#panels?.()}${this.#body()}${selectionBar(this)}`;
+    return admin.options.layouts?.list?.(standard, this.records) ?? standard;
+  }
+
+  async #loadPanels(): Promise<void> {
+    this.#panels ??= await (await later(import('./panels.js'))).panelsFor(this);
+  }
+
+  async #read(): Promise<void> {
+    const { view, state } = this;
+    const { app, pagination, request, router } = view;
+    const read = ++this.#reads;
+    try {
+      if (state.filters.size > 0 || this.visit.panel) await this.#loadPanels();
+      const query = withParents(state.query(), state.columns).abortOn(request.signal);
+      const { items, total, lastPage } = await query.paginate(state.perPage, pagination.page);
+      if (read !== this.#reads || request.signal.aborted) return;
+
+      if (pagination.page > lastPage && this.#isDrawn) {
+        if (!app.isLoading) void app.navigate(router.getPageUrl(lastPage), { replace: true });
+        return;
+      }
+      this.records = items;
+      this.total = pagination.count = total;
+      this.#status = 'ready';
+    } catch (error) {
+      if (read !== this.#reads || request.signal.aborted) return;
+      // The application answers this with its sign-in page.
+      if (error instanceof UnauthorizedError && !this.#isDrawn) throw error;
+      Logger.error(error);
+      this.#status = { error };
+    }
+  }
+
+  #body(): TemplateResult {
+    const { admin, view, state } = this;
+    const status = this.#status;
+    const clear = state.isNarrowed
+      ? html`<a class="pair-button" href=${view.href(state.urlWith({ search: null, filter: null }))}
+          >${text('CLEAR_FILTERS')}</a
+        >`
+      : '';
+    const notice = (role: string, message: string, remedy: unknown): TemplateResult =>
+      html`<div class="pair-empty" role=${role}>
+        <p>${message}</p>
+        <div class="pair-actions">${remedy}</div>
+      </div>`;
+
+    if (status === 'loading') return notice('status', text('LIST_SLOW'), clear);
+    if (status !== 'ready') {
+      const retry = handler(view, () => view.app.navigate(view.router.getUrl(), { replace: true }));
+      return notice(
+        'alert',
+        `${text('LIST_FAILED')} ${messageOf(status.error)}`,
+        html`<button class="pair-button pair-primary" @click=${retry}>${text('RETRY')}</button>${clear}`,
+      );
+    }
+    if (this.total > 0) return html`${listTable(this)}${view.getPaginationBar()}`;
+    if (state.isNarrowed) return notice('status', text('LIST_NO_MATCH'), clear);
+    if (!admin.can('create')) return notice('status', text('NO_DATA'), '');
+    return notice(
+      'status',
+      text('LIST_EMPTY'),
+      html`<a class="pair-button pair-primary" href=${admin.href('new')}>${text('ADD_FIRST')}</a>`,
+    );
+  }
+}

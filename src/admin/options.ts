@@ -1,0 +1,97 @@
+import type {
+  AnyRecord,
+  AppUser,
+  Collection,
+  FieldsOf,
+  Form,
+  Module,
+  PropertyName,
+  Query,
+  Strings,
+  TemplateResult,
+} from '../index.js';
+
+type Name<R extends AnyRecord> = PropertyName<FieldsOf<R>>;
+
+export interface Column<R extends AnyRecord = AnyRecord> {
+  /** A property, or any other name if there is a `render`. */
+  name: Name<R> | (string & {});
+  label?: string;
+  /** A text or a Lit template. */
+  render?(this: void, record: R): unknown;
+  /** The default is the property of the column's name. */
+  sortBy?: Name<R>;
+}
+
+/** A choice of ready-made conditions. */
+export interface CustomFilter<R extends AnyRecord = AnyRecord> {
+  name: string;
+  label?: string;
+  /** Texts by value. */
+  options: Readonly<Record<string, string>>;
+  apply(query: Query<R>, value: string): unknown;
+}
+
+/** Offered for the selected rows of the list, and on a record's page. */
+export interface Action<R extends AnyRecord = AnyRecord> {
+  /** What `can` is asked about. */
+  name: string;
+  label?: string;
+  /** A question to ask first. */
+  confirm?: string;
+  /** Called for each record. What it throws is reported against that record. */
+  run(record: R): unknown;
+}
+
+export type Permission = 'list' | 'show' | 'create' | 'edit' | 'delete' | 'import' | 'export' | (string & {});
+export type FieldAccess = 'edit' | 'view' | 'none';
+
+export interface PermissionContext<R> {
+  user: AppUser | null;
+  /** Missing when the question is about the model as a whole. */
+  record?: R;
+}
+
+export interface AdminLayouts<R extends AnyRecord> {
+  list?(standard: TemplateResult, records: Collection<R>): unknown;
+  show?(standard: TemplateResult, record: R): unknown;
+  /** For new records too. */
+  edit?(standard: TemplateResult, record: R): unknown;
+}
+
+export interface AdminOptions<R extends AnyRecord = AnyRecord> {
+  /** The default is made from the module's name. */
+  title?: string;
+  /** Texts or translation keys that stand in for the properties' own labels. */
+  labels?: { readonly [P in Name<R>]?: string };
+  strings?: Strings;
+
+  /** The columns at first. The user can add any other property. */
+  columns?: readonly (Name<R> | Column<R>)[];
+  /** The default is one for each property. */
+  filters?: readonly (Name<R> | CustomFilter<R>)[];
+  /** Where the search box looks. The default is every string and text. An empty list removes the box. */
+  search?: readonly Name<R>[];
+  /** The order until the user chooses one. The default is by key, newest first if it is auto-increment. */
+  sort?: { readonly [P in Name<R>]?: 'asc' | 'desc' };
+  perPage?: number;
+  /** Narrows the list, or loads relations for its columns. To guard the other screens too, use `can`. */
+  query?(query: Query<R>, user: AppUser | null): unknown;
+  actions?: readonly Action<R>[];
+
+  /** The form's properties, in order. */
+  fields?: readonly Name<R>[];
+  /** Changes the form, or returns another. */
+  form?(form: Form, record: R): Form | void;
+  /** The child relations whose rows are edited in the form, such as `orderLines`. */
+  children?: readonly string[];
+
+  /** Hides the control and refuses the URL. Only a server can enforce it. */
+  can?(action: Permission, context: PermissionContext<R>): boolean;
+  fieldAccess?(property: Name<R>, context: PermissionContext<R>): FieldAccess;
+
+  /** Each is given the standard content, to wrap or to replace. */
+  layouts?: AdminLayouts<R>;
+  /** Views of the application's own, for `default`, `show`, `new`, `edit`, `import` or any further action. */
+  views?: Module['views'];
+}

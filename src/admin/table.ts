@@ -1,0 +1,77 @@
+// Records as table cells, for lists and for the child lists of a record's page.
+import {
+  type AnyRecord,
+  type Property,
+  type Query,
+  type TemplateResult,
+  formatNumber,
+  html,
+  nothing,
+} from '../index.js';
+import { Admin, valuesOf } from './admin.js';
+import type { Column } from './options.js';
+import { text } from './screen.js';
+
+export const link = (href: string | undefined, content: unknown): unknown =>
+  href ? html`<a href=${href}>${content}</a>` : content;
+
+const isAmount = (property: Property | undefined): boolean =>
+  ['integer', 'float'].includes(property?.settings.type?.name ?? '') && !property!.settings.primary;
+
+/** Has the query load the parents that the columns show, in one read each. */
+export function withParents(
+  query: Query<AnyRecord>,
+  columns: readonly Pick<Column, 'name'>[],
+): Query<AnyRecord> {
+  const references = query.schema.references.filter(({ name }) =>
+    columns.some((column) => column.name === name),
+  );
+  return query.with(...(references.map(({ shortName }) => shortName) as never[]));
+}
+
+/** A reference needs its parent to be loaded. */
+export function valueHtml(admin: Admin, record: AnyRecord, property: Property): unknown {
+  const { name, settings } = property;
+  const value = valuesOf(record)[name];
+  if (value === null || admin.accessTo(property, record) === 'none') return nothing;
+
+  if (settings.reference) {
+    const parent = (record as unknown as { related(name: string): AnyRecord | null }).related(
+      property.shortName,
+    );
+    return parent
+      ? link(Admin.of(parent.constructor as never).showHref(parent), parent.getLabel())
+      : `#${value as string}`;
+  }
+  if (property.type.name === 'enum') return html`<span class="pair-badge">${record.html(name)}</span>`;
+  // Four digits go without a mark, since they may be a year.
+  return property.type.name === 'integer' && isAmount(property)
+    ? formatNumber(value as number, { useGrouping: 'min2' })
+    : record.html(name);
+}
+
+export const cellClass = ({ schema }: Admin, { name }: Column): string | typeof nothing =>
+  isAmount(schema.find(name)) ? 'pair-number' : nothing;
+
+/** The cells of one row. The first that is no reference leads to the record. */
+export function cells(admin: Admin, record: AnyRecord, columns: readonly Column[]): TemplateResult[] {
+  const linked = columns.find(({ name, render }) => !render && !admin.schema.find(name)?.settings.reference);
+  return columns.map((column) => {
+    const content = column.render
+      ? column.render(record)
+      : valueHtml(admin, record, admin.schema.property(column.name));
+    const isBlank = content === nothing || valuesOf(record)[column.name] === '';
+    const shown =
+      column === linked
+        ? [link(admin.showHref(record), isBlank ? record.getLabel() : content), unsentMark(admin, record)]
+        : content;
+    return html`<td class=${cellClass(admin, column)}>${shown}</td>`;
+  });
+}
+
+export function unsentMark({ model, schema }: Admin, record: AnyRecord): unknown {
+  const isUnsent = model.getStore().isUnsent?.(schema, record.getId()!);
+  return isUnsent
+    ? html`<span class="pair-unsent" role="img" title=${text('UNSENT')} aria-label=${text('UNSENT')}></span>`
+    : nothing;
+}

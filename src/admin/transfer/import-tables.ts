@@ -1,0 +1,112 @@
+// The parts of the import screen that only draw.
+import { live } from 'lit/directives/live.js';
+import { type TemplateResult, formatNumber, html, nothing } from '../../index.js';
+import { describeValue } from '../../support/errors.js';
+import { type Admin, isSecret } from '../admin.js';
+import { text } from '../screen.js';
+import { importable } from './mapping.js';
+import type { Plan } from './plan.js';
+import type { Problem, Reading } from './reading.js';
+
+const PREVIEWED_ROWS = 5;
+const LISTED_PROBLEMS = 100;
+
+type OnChange = (value: string) => void;
+
+function select(
+  label: string,
+  options: Record<string, string>,
+  value: string,
+  onChange: OnChange,
+): TemplateResult {
+  return html`<select
+    class="pair-control"
+    aria-label=${label}
+    @change=${({ target }: Event) => onChange((target as HTMLSelectElement).value)}
+  >
+    ${Object.entries(options).map(([option, name]) => html`<option value=${option} .selected=${live(option === value)}>${name}</option>`)}
+  </select>`;
+}
+
+export function choice(...args: Parameters<typeof select>): TemplateResult {
+  return html`<label><span class="pair-label">${args[0]}</span>${select(...args)}</label>`;
+}
+
+function table(label: string, headings: string[], rows: unknown[][]): TemplateResult {
+  return html`<div class="pair-table" tabindex="0" role="group" aria-label=${label}>
+    <table>
+      <thead>
+        <tr>
+          ${headings.map((heading) => html`<th>${heading}</th>`)}
+        </tr>
+      </thead>
+      <tbody>
+        ${rows.map(
+          (cells) =>
+            html`<tr>
+              ${cells.map((cell) => html`<td>${cell}</td>`)}
+            </tr>`,
+        )}
+      </tbody>
+    </table>
+  </div>`;
+}
+
+export function mappingTable(
+  admin: Admin,
+  { sheet, mapping }: Reading,
+  onChange: (index: number, property: string) => void,
+): TemplateResult {
+  const options = {
+    '': text('LEAVE_OUT'),
+    ...Object.fromEntries(importable(admin).map((property) => [property.name, admin.labelOf(property)])),
+  };
+  const rows = sheet.headings.map((given, index) => {
+    const heading = given || `#${index + 1}`;
+    const example = sheet.rows.slice(0, 50).find(({ cells }) => cells[index])?.cells[index] ?? '';
+    return [
+      heading,
+      select(heading, options, mapping[index] ?? '', (property) => onChange(index, property)),
+      typeof example === 'string' ? example : JSON.stringify(example),
+    ];
+  });
+  return table(text('COLUMNS'), [text('COLUMN'), text('FIELD'), text('EXAMPLE')], rows);
+}
+
+export function questionList(
+  { questions }: Reading,
+  onAnswer: (property: string) => OnChange,
+): TemplateResult[] {
+  return questions.map(({ property, column, line, example, choices, answer }) => {
+    const options = {
+      ...(!answer && { '': text('SELECT_NULL_VALUE') }),
+      ...Object.fromEntries(choices.map((one) => [one, text(one.replace('-', '_').toUpperCase())])),
+    };
+    return html`<div class="pair-notice" role=${answer ? nothing : 'alert'}>
+      ${choice(text('HOW_TO_READ', [column, describeValue(example), line]), options, answer ?? '', onAnswer(property))}
+    </div>`;
+  });
+}
+
+export function previewTable(admin: Admin, { mapping }: Reading, { lines }: Plan): TemplateResult {
+  const properties = admin.schema.properties.filter(
+    (property) => mapping.includes(property.name) && !isSecret(property),
+  );
+  const rows: unknown[][] = [];
+  for (const [record, line] of lines) {
+    if (rows.push([line, ...properties.map(({ name }) => record.html(name))]) === PREVIEWED_ROWS) break;
+  }
+  return table(
+    text('PREVIEW'),
+    [text('LINE'), ...properties.map((property) => admin.labelOf(property))],
+    rows,
+  );
+}
+
+export function problemTable(problems: readonly Problem[]): TemplateResult {
+  const rows = problems
+    .slice(0, LISTED_PROBLEMS)
+    .map(({ line, column, message }) => [line, column, html`<span class="pair-error">${message}</span>`]);
+  const more = problems.length - rows.length;
+  return html`${table(text('PROBLEMS'), [text('LINE'), text('COLUMN'), text('PROBLEM')], rows)}${more > 0 ? html`<p>${text('AND_MORE', formatNumber(more))}</p>` : nothing}`;
+}
