@@ -1,5 +1,5 @@
 // Prints what the import screen would read from a file, for one of the demo's tables. Run `npm run build` first.
-//   node scripts/read-file.js orders orders.csv [orderDate=day-first freight=decimal-comma]
+//   node scripts/read-file.js orders orders.csv [orderDate=day-first freight=decimal-comma encoding=windows-1250]
 import { openAsBlob } from 'node:fs';
 import { readRecords } from 'pair-spa/admin';
 import { runnerImport } from 'vite';
@@ -12,7 +12,8 @@ const model = models.find(({ schema }) => schema.table === table);
 try {
   if (!model || !path)
     throw new Error(`Name a table (${models.map(({ schema }) => schema.table).join(', ')}) and a file.`);
-  const options = { answers: Object.fromEntries(answers.map((answer) => answer.split('='))) };
+  const { encoding, ...byProperty } = Object.fromEntries(answers.map((answer) => answer.split('=')));
+  const options = { encoding, answers: byProperty };
   const { rows, questions, problems, mapping } = await readRecords(model, await openAsBlob(path), options);
 
   const complaints = [
@@ -26,10 +27,9 @@ try {
     ...problems.map(({ line, column, message }) => `Row ${line}, ${column}: ${message}`),
   ];
   if (complaints.length > 0) throw new Error(complaints.join('\n'));
-  for (const { values } of rows)
-    console.log(
-      JSON.stringify(Object.fromEntries(Object.entries(values).sort(([a], [b]) => a.localeCompare(b)))),
-    );
+  const sorted = (values) =>
+    Object.fromEntries(Object.entries(values).sort(([a], [b]) => a.localeCompare(b)));
+  console.log(rows.map(({ values }) => JSON.stringify(sorted(values))).join('\n'));
 } catch (error) {
   console.error(error.message);
   process.exitCode = 1;

@@ -4,6 +4,7 @@ import {
   Form,
   type Module,
   type RemoteUser,
+  Router,
   type TemplateResult,
   Translator,
   View,
@@ -37,6 +38,18 @@ export function signInModule(accounts: Accounts, options: SignInOptions = {}): M
   const currentUser = (): AppUser | null =>
     accounts.user && (options.toUser?.(accounts.user) ?? accounts.user);
 
+  let isOwnChange = false;
+
+  /** These actions redirect by themselves. */
+  async function changeUser(change: () => unknown): Promise<void> {
+    isOwnChange = true;
+    try {
+      await change();
+    } finally {
+      isOwnChange = false;
+    }
+  }
+
   function signInForm(): Form {
     const form = new Form().unguarded().classForForm('pair-card pair-sign-in');
     form
@@ -52,12 +65,13 @@ export function signInModule(accounts: Accounts, options: SignInOptions = {}): M
   class SignInController extends Controller {
     async loginAction(): Promise<void> {
       const { app, request } = this;
-      if (!request.isPost()) return;
+      // Someone has signed in from another tab.
+      if (!request.isPost()) return app.currentUser && accounts.user ? app.redirectToIntended() : undefined;
       const form = signInForm();
       app.headless();
       if (!(await form.isValid(request))) return;
       try {
-        await accounts.signIn(request.get('email')!.trim(), request.get('password')!);
+        await changeUser(() => accounts.signIn(request.get('email')!.trim(), request.get('password')!));
       } catch (error) {
         return void form.setErrors({ '': messageOf(error) }, request);
       }
@@ -76,7 +90,7 @@ export function signInModule(accounts: Accounts, options: SignInOptions = {}): M
         !(await app.confirm(text('UNSENT_WORK', pending + problems), text('UNSENT_WORK_TEXT'), question))
       )
         return void app.headless();
-      await accounts.signOut();
+      await changeUser(() => accounts.signOut());
       app.setCurrentUser(null);
       app.redirectToUserDefault();
     }
@@ -111,11 +125,16 @@ export function signInModule(accounts: Accounts, options: SignInOptions = {}): M
       app.guestModule(name, ['login', 'logout']);
       app.setCurrentUser(currentUser());
 
+      function refreshWhenIdle(): void {
+        if (signal.aborted) return;
+        if (app.isLoading) setTimeout(refreshWhenIdle, 50);
+        else if (app.currentUser || Router.getInstance().module !== name) void app.refresh();
+      }
       // The session ended or changed hands, here or in another tab. What is on screen was the last user's.
       const stop = accounts.onUserChange?.(() => {
         if (accounts.user?.id === app.currentUser?.id) return;
         app.setCurrentUser(currentUser());
-        if (!app.isLoading) void app.refresh();
+        if (!isOwnChange) refreshWhenIdle();
       });
       if (stop) signal.addEventListener('abort', stop);
     },

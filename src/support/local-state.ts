@@ -8,12 +8,14 @@ const unsaved = new Map<string, string | null>();
 function write(key: string, text: string | null): void {
   unsaved.set(key, text);
   try {
-    // Removed first, so that a full storage does not bring the older value back after a reload.
-    localStorage.removeItem(key);
-    if (text !== null) localStorage.setItem(key, text);
+    // In one step, so that another tab never finds the value missing.
+    if (text === null) localStorage.removeItem(key);
+    else localStorage.setItem(key, text);
     unsaved.delete(key);
   } catch {
-    // Blocked or full: the value stays in memory.
+    // Blocked or full: the value stays in memory, and the older one must not come back after a reload.
+    if (text !== null) write(key, null);
+    unsaved.set(key, text);
   }
 }
 

@@ -128,6 +128,11 @@ describe('reading a file', () => {
     expect((await read('day,id\n13/01/2026,1\n01/13/2026,2')).questions).to.have.length(1);
   });
 
+  it('reads another code page when it is told which', async () => {
+    const moscow = new Blob(['name\n', new Uint8Array([0xcc, 0xee, 0xf1, 0xea, 0xe2, 0xe0])]);
+    expect(await valuesIn(moscow, { encoding: 'windows-1251' })).to.deep.equal([{ name: 'Москва' }]);
+  });
+
   it('lists what is wrong by row and column', async () => {
     const { problems } = await read('Report\nname,price,day,count\na,12abc,2026-02-30,1.5\n\nb,1,2,3,4');
     expect(problems.map(({ line, column }) => `${line} ${column}`)).to.deep.equal([
@@ -144,7 +149,8 @@ describe('reading a file', () => {
       ['PK\x03\x04', 'save it as CSV'],
       ['', 'no rows'],
       ['[{"name": "a"},', 'not valid JSON'],
-      [new Blob(['name\né\n', new Uint8Array([0xe9])]), 'mixes encodings'],
+      [new Blob(['name\né\n', new Uint8Array([0xe9])]), 'as Windows-1252 it reads "Ã©"'],
+      [new Uint8Array([0x6e, 0x0a, 0xcc, 0xee, 0xf1, 0xea, 0xe2, 0xe0]), 'Choose its encoding'],
       [new Uint8Array(50_000_001), 'larger than 50 MB'],
       [`id\n${'1\n'.repeat(250_001)}`, 'more than 250,000 rows'],
     ];

@@ -98,6 +98,8 @@ export const screenStrings: Strings = {
       'The row has %s cells, and the header %s. A cell that holds the separator needs quotation marks.',
     TOO_MANY_ROWS: 'There are more than %s rows, so they are not edited or copied here.',
     UNDO: 'Undo',
+    UNKNOWN_ENCODING:
+      'The file is not valid UTF-8, and as Windows-1252 it reads "%s". Choose its encoding, or save it again as UTF-8.',
     VIEW_NAME: 'Name',
     WORKING: 'Working…',
   },
@@ -197,6 +199,8 @@ export const screenStrings: Strings = {
       'La riga ha %s celle, l’intestazione %s. Una cella che contiene il separatore va tra virgolette.',
     TOO_MANY_ROWS: 'Le righe sono più di %s, quindi qui non si modificano né si copiano.',
     UNDO: 'Annulla',
+    UNKNOWN_ENCODING:
+      'Il file non è UTF-8 valido, e come Windows-1252 dice "%s". Scegli la codifica, o salvalo di nuovo in UTF-8.',
     VIEW_NAME: 'Nome',
     WORKING: 'In corso…',
   },

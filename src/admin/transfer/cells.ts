@@ -10,8 +10,8 @@ import type { Answer } from './reading.js';
 /** Gives undefined for a text that makes no sense. */
 export type CellReader = (cell: string) => unknown;
 
-const YES = /^(?:1|-1|true|t|yes|y|x|on|si|vero|ja|wahr|oui|vrai|✓|✔)$/;
-const NO = /^(?:0|false|f|no|n|off|falso|nein|falsch|non|faux)$/;
+const YES = /^(?:-?1(?:[.,]0+)?|true|t|yes|y|x|on|si|vero|ja|wahr|oui|vrai|✓|✔)$/;
+const NO = /^(?:0(?:[.,]0+)?|false|f|no|n|off|falso|nein|falsch|non|faux)$/;
 const NO_VALUE = /^(?:null|n\/?a|#n\/a|nan|none|\\n|[-–—])$/i;
 
 export const isText = ({ type, settings }: Property): boolean =>

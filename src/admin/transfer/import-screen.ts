@@ -1,5 +1,6 @@
 import {
   type AnyRecord,
+  PairError,
   type TemplateResult,
   ValidationError,
   type View,
@@ -20,7 +21,15 @@ import { type ImportMode, type Plan, planImport } from './plan.js';
 import type { Answer, Reading, Sheet } from './reading.js';
 import { MAX_MEGABYTES, MAX_ROWS, openSheet } from './sheet.js';
 
-const CODE_PAGES = ['windows-1252', 'windows-1250', 'windows-1251', 'macintosh', 'shift_jis', 'gbk'];
+const CODE_PAGES = [
+  'windows-1252',
+  'windows-1250',
+  'windows-1251',
+  'macintosh',
+  'shift_jis',
+  'gbk',
+  'euc-kr',
+];
 
 export class ImportScreen implements Screen {
   readonly #admin: Admin;
@@ -35,6 +44,7 @@ export class ImportScreen implements Screen {
   #reading: Reading | undefined;
   #plan: Plan | undefined;
   #failure: string | undefined;
+  #isEncodingUnknown = false;
   /** The check that is under way. A newer one ends it. */
   #check: { aborter: AbortController; fraction: number } | undefined;
 
@@ -76,7 +86,7 @@ export class ImportScreen implements Screen {
         <small class="pair-help">${text('IMPORT_LIMITS', [MAX_MEGABYTES, formatNumber(MAX_ROWS)])}</small>
       </div>
       ${this.#failure ? html`<p class="pair-notice pair-notice-errors" role="alert">${this.#failure}</p>` : nothing}
-      ${this.#reading ? this.#settings(this.#reading) : nothing}
+      ${this.#encodingChoice()} ${this.#reading ? this.#settings(this.#reading) : nothing}
       ${
         this.#check
           ? html`<div class="pair-card">
@@ -87,6 +97,21 @@ export class ImportScreen implements Screen {
       }
       ${this.#plan ? this.#outcome(this.#reading!, this.#plan) : nothing}
     </div>`;
+  }
+
+  #encodingChoice(): unknown {
+    const encoding = this.#isEncodingUnknown ? '' : (this.#reading?.sheet.encoding ?? 'unicode');
+    if (encoding === 'unicode') return nothing;
+    const options = {
+      ...(!encoding && { '': text('SELECT_NULL_VALUE') }),
+      ...Object.fromEntries(CODE_PAGES.map((name) => [name, name])),
+    };
+    const recode = (value: string): void => {
+      this.#encoding = value;
+      this.#sheet = undefined;
+      void this.#recheck();
+    };
+    return html`<div class="pair-filters">${choice(text('ENCODING'), options, encoding, recode)}</div>`;
   }
 
   #settings(reading: Reading): TemplateResult {
@@ -106,11 +131,6 @@ export class ImportScreen implements Screen {
       void this.#recheck();
     };
     const modes = { both: text('MODE_BOTH'), insert: text('MODE_INSERT'), update: text('MODE_UPDATE') };
-    const { encoding } = reading.sheet;
-    const recode = change((value) => {
-      this.#encoding = value;
-      this.#sheet = undefined;
-    });
 
     return html`<section>
       <h2>${text('COLUMNS')}</h2>
@@ -123,7 +143,6 @@ export class ImportScreen implements Screen {
           this.#mode,
           change<ImportMode>((mode) => (this.#mode = mode)),
         )}
-        ${encoding === 'unicode' ? nothing : choice(text('ENCODING'), Object.fromEntries(CODE_PAGES.map((name) => [name, name])), encoding, recode)}
       </div>
     </section>`;
   }
@@ -181,7 +200,7 @@ export class ImportScreen implements Screen {
       const sheet = this.#sheet ?? (await openSheet(admin, this.#file!, this.#encoding));
       const reading = await interpret(admin, sheet, { mapping: this.#mapping, answers: this.#answers });
       signal.throwIfAborted();
-      [this.#sheet, this.#reading] = [sheet, reading];
+      [this.#sheet, this.#reading, this.#isEncodingUnknown] = [sheet, reading, false];
       if (!reading.mapping.some(Boolean)) throw new Error(text('NOTHING_MAPPED'));
       const plan =
         reading.rows.length > 0 ? await planImport(admin, reading, this.#mode, signal, advance) : undefined;
@@ -190,6 +209,7 @@ export class ImportScreen implements Screen {
     } catch (error) {
       if (signal.aborted) return;
       this.#failure = messageOf(error);
+      this.#isEncodingUnknown = error instanceof PairError && error.code === 'UNKNOWN_ENCODING';
     }
     this.#check = undefined;
     view.redraw();

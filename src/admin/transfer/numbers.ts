@@ -12,6 +12,7 @@ const WITH_COMMA = numeral(',', ". '");
 /** Undefined if the text is no number with that decimal mark. */
 export function readAmount(text: string, hasDecimalComma: boolean): number | undefined {
   const bare = text
+    .replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize('NFKC'))
     .replace(/\s/g, ' ')
     .replace(/’/g, "'")
     .replace(/[−–]/g, '-')

@@ -8,7 +8,7 @@ export interface ReadOptions {
   mapping?: Readonly<Record<number, string | null>>;
   /** How to read a column, by its property, where the file does not settle that. */
   answers?: Readonly<Record<string, Answer>>;
-  /** For a file that is not Unicode. The default is `windows-1252`. */
+  /** For a file that is not Unicode. Without it, one that does not read as Windows-1252 is refused. */
   encoding?: string;
 }
 

@@ -24,21 +24,23 @@ function refuse(key: string, vars?: (string | number)[]): never {
 
 const isBlank = (cells: readonly string[]): boolean => cells.every((cell) => cell.trim() === '');
 
-function decode(bytes: Uint8Array, fallback: string): { content: string; encoding: string } {
+function decode(bytes: Uint8Array, codePage: string | undefined): { content: string; encoding: string } {
   const signature = String.fromCharCode(...bytes.subarray(0, 4));
   if (['PK\x03\x04', '\xd0\xcf\x11\xe0', '%PDF'].includes(signature)) refuse('NOT_TEXT');
   try {
     return { content: decodeUnicode(bytes), encoding: 'unicode' };
   } catch {
-    // A file that is partly UTF-8 is damaged, and a code page would garble the rest of it.
-    if (
-      /^(?:\xff\xfe|\xfe\xff|\xef\xbb\xbf)/.test(signature) ||
-      /[À-ſ]/.test(new TextDecoder().decode(bytes))
-    )
-      refuse('DAMAGED_TEXT');
-    // Without `stream`, some versions of Node take Windows-1252 for Latin-1.
-    return { content: new TextDecoder(fallback).decode(bytes, { stream: true }), encoding: fallback };
+    if (/^(?:\xff\xfe|\xfe\xff|\xef\xbb\xbf)/.test(signature)) refuse('DAMAGED_TEXT');
   }
+
+  // Without `stream`, some versions of Node take Windows-1252 for Latin-1.
+  const encoding = codePage ?? 'windows-1252';
+  const content = new TextDecoder(encoding).decode(bytes, { stream: true });
+  // Western text has no such runs. They are another script's, or UTF-8 in a file that is damaged elsewhere.
+  const [garbled] = /[^\s -~]{4,}|[ÂÃ][\x80-\xbf]/.exec(content) ?? [];
+  if (garbled && !codePage)
+    throw new PairError('UNKNOWN_ENCODING', text('UNKNOWN_ENCODING', garbled.slice(0, 20)));
+  return { content, encoding };
 }
 
 /** The text in pieces of whole rows, each row ending in `\n` whatever it ended in. */
@@ -161,9 +163,9 @@ function readJson(content: string): Pick<Sheet, 'headings' | 'rows'> {
   };
 }
 
-export async function openSheet(admin: Admin, file: Blob, fallbackEncoding = 'windows-1252'): Promise<Sheet> {
+export async function openSheet(admin: Admin, file: Blob, codePage?: string): Promise<Sheet> {
   if (file.size > MAX_MEGABYTES * 1e6) refuse('FILE_OVER_LIMIT', [MAX_MEGABYTES]);
-  const decoded = decode(new Uint8Array(await file.arrayBuffer()), fallbackEncoding);
+  const decoded = decode(new Uint8Array(await file.arrayBuffer()), codePage);
   const content = decoded.content.replace(/^\uFEFF+/, '');
   if (content.slice(0, 1000).includes('\0\0')) refuse('NOT_TEXT');
 
