@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { getRequestListener } from '@hono/node-server';
 import { type Connect, type Plugin, defineConfig, runnerImport } from 'vite';
+import { VitePWA } from 'vite-plugin-pwa';
 
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 
@@ -46,10 +47,28 @@ const backend = middleware('demo-backend', () => {
     request.url!.startsWith('/api/') ? void listener(request, response) : next();
 });
 
+/** Makes the built demo installable, and keeps every chunk for use with no network. */
+const pwa = VitePWA({
+  // The application registers the worker itself, with loadPwaScripts().
+  injectRegister: false,
+  workbox: {
+    globPatterns: ['**/*.{js,css,html,svg}'],
+    navigateFallbackDenylist: [/^\/api\//],
+    clientsClaim: true,
+  },
+  manifest: {
+    name: 'Harbour Trading',
+    short_name: 'Harbour',
+    theme_color: '#3451d1',
+    icons: [{ src: 'icon.svg', sizes: 'any', type: 'image/svg+xml' }],
+  },
+});
+
 // Serves and builds the demo against the source. The package itself is built by scripts/build.js.
 export default defineConfig({
-  plugins: [backend, malformedPaths],
+  plugins: [backend, malformedPaths, pwa],
   resolve: { alias },
+  publicDir: 'demo/public',
   optimizeDeps: { entries: ['index.html'] },
   server: { host: '127.0.0.1', fs: { deny: ['.env', '.env.*', '**/.git/**', '*.{crt,pem}', '*.db*'] } },
   preview: { host: '127.0.0.1' },

@@ -37,6 +37,10 @@ function chart(title: string, series: Series): TemplateResult {
 class Dashboard extends View<Vars> {
   #progress: number | undefined;
 
+  protected override _init(): void {
+    OrderLine.onChange(() => void (this.#progress === undefined && this.display()), this.request.signal);
+  }
+
   override async render(): Promise<void> {
     const [revenue, orders, waiting, customers, byDay, byProduct, products] = await Promise.all([
       OrderLine.query().sum('amount'),

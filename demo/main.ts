@@ -28,3 +28,6 @@ const app = Application.getInstance().configure({
 
 ActiveRecord.useStore(await connect(app));
 await app.run();
+
+// Only the build has a service worker.
+if (import.meta.env.PROD) await app.loadPwaScripts();

@@ -30,20 +30,23 @@ export class Shipper extends ActiveRecord.define('shippers', {
   phone: field.string({ format: 'tel' }).nullable(),
 }) {}
 
-export class Order extends ActiveRecord.define('orders', {
-  id: field.id().label('No.'),
-  customerId: field.references(() => Customer),
-  status: field.enum(['draft', 'placed', 'shipped', 'cancelled']).default('placed'),
-  orderDate: field.date(),
-  shippedDate: field.date().nullable(),
-  shipCountry: field.string().nullable(),
-  freight: field.float({ min: 0, decimals: 2 }).default(0),
-  shipperId: field.references(() => Shipper, { onDelete: 'set-null' }).nullable(),
-  note: field.text().nullable(),
-}) {
+export class Order extends ActiveRecord.define(
+  'orders',
+  {
+    id: field.id().label('No.'),
+    customerId: field.references(() => Customer),
+    status: field.enum(['draft', 'placed', 'shipped', 'cancelled']).default('placed'),
+    orderDate: field.date(),
+    shippedDate: field.date().nullable(),
+    shipCountry: field.string().nullable(),
+    freight: field.float({ min: 0, decimals: 2 }).default(0),
+    shipperId: field.references(() => Shipper, { onDelete: 'set-null' }).nullable(),
+    note: field.text().nullable(),
+  },
+  { label: 'id' },
+) {
   override getLabel(): string {
-    // An order that was made offline has a negative key until the server gives it one.
-    return this.id > 0 ? `Order ${this.id}` : 'New order';
+    return `Order ${super.getLabel()}`;
   }
 }
 

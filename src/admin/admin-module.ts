@@ -6,14 +6,13 @@ import {
   type Module,
   PairError,
   Translator,
-  View,
   html,
 } from '../index.js';
 import { own } from '../support/objects.js';
 import { Admin, admins } from './admin.js';
 import { ListScreen } from './list/list-screen.js';
 import type { AdminOptions } from './options.js';
-import { type Screen, type ScreenClass, handler, text } from './screen.js';
+import { type ScreenClass, handler, text, viewOf } from './screen.js';
 import { listStrings } from './strings/list.js';
 import { later } from './later.js';
 
@@ -35,23 +34,8 @@ function checkOptions(
   for (const name of names) if (typeof name === 'string') schema.property(name);
 }
 
-function viewOf(load: () => Promise<ScreenClass>): typeof View<object> {
-  return class extends View<object> {
-    #screen!: Screen;
-
-    protected override async _init(): Promise<void> {
-      this.#screen = new (await load())(admins.get(this.router.module)!, this as View);
-    }
-
-    protected override render(): void | Promise<void> {
-      return this.#screen.load();
-    }
-
-    protected override layout(): unknown {
-      return this.#screen.layout();
-    }
-  };
-}
+const screen = (load: () => Promise<ScreenClass>): ReturnType<typeof viewOf> =>
+  viewOf(async (view) => new (await load())(admins.get(view.router.module)!, view));
 
 /** Ctrl+K, and the button for those who do not know it or have no keyboard. */
 function offerPalette(app: Application, signal: AbortSignal): void {
@@ -80,7 +64,7 @@ export function adminModule<R extends AnyRecord>(
   checkOptions(model, options);
   const editing = (): Promise<typeof import('./edit/edit-screen.js')> =>
     later(import('./edit/edit-screen.js'));
-  const editView = viewOf(async () => (await editing()).EditScreen);
+  const editView = screen(async () => (await editing()).EditScreen);
 
   class AdminController extends Controller {
     protected override async _init(): Promise<void> {
@@ -96,11 +80,11 @@ export function adminModule<R extends AnyRecord>(
     strings: options.strings,
     controller: AdminController,
     views: {
-      default: viewOf(async () => ListScreen),
-      show: viewOf(async () => (await later(import('./detail-screen.js'))).DetailScreen),
+      default: screen(async () => ListScreen),
+      show: screen(async () => (await later(import('./detail-screen.js'))).DetailScreen),
       new: editView,
       edit: editView,
-      import: viewOf(async () => (await later(import('./transfer/import-screen.js'))).ImportScreen),
+      import: screen(async () => (await later(import('./transfer/import-screen.js'))).ImportScreen),
       ...options.views,
     },
     canAccess: (action, user) => options.can?.(own(PERMISSIONS, action) ?? action, { user }) ?? true,

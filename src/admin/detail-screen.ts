@@ -18,7 +18,7 @@ import { deleteOne } from './deletion.js';
 import { download } from './download.js';
 import type { Action, Column } from './options.js';
 import { type Screen, handler, keepLive, requirePermission, text } from './screen.js';
-import { cellClass, cells, unsentMark, valueHtml, withParents } from './table.js';
+import { cellClass, cells, loadParents, unsentMark, valueHtml, withParents } from './table.js';
 
 const CHILD_ROWS = 10;
 
@@ -57,12 +57,9 @@ export class DetailScreen implements Screen {
       const relations = admin.model
         .getRelations()
         .filter(({ kind, model }) => kind === 'children' && Admin.of(model).can('list'));
-      const parents = admin.schema.references.map(({ name }) =>
-        (record as unknown as { getParent(name: string): Promise<unknown> }).getParent(name),
-      );
       [this.#children] = await Promise.all([
         Promise.all(relations.map((relation) => this.#loadChildren(record, relation))),
-        Promise.all(parents),
+        loadParents(admin, record),
       ]);
     }
     this.#record = record;

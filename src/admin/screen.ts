@@ -5,7 +5,7 @@ import {
   type ModelClass,
   type TranslationVars,
   Translator,
-  type View,
+  View,
 } from '../index.js';
 import { messageOf } from '../support/errors.js';
 import type { Admin, AdminModel } from './admin.js';
@@ -35,8 +35,8 @@ export function handler({ app }: Pick<View, 'app'>, work: () => Promise<unknown>
   };
 }
 
-/** Shows the view afresh after each change to the models. Changes that come meanwhile share one refresh. */
-export function keepLive(view: View, models: readonly ModelClass[]): void {
+/** Gives a function that shows the view afresh. Calls that come meanwhile share one refresh. */
+export function refresher(view: View): () => void {
   const { signal } = view.request;
   let isStale = false;
   let isRefreshing = false;
@@ -51,5 +51,29 @@ export function keepLive(view: View, models: readonly ModelClass[]): void {
     }
     isRefreshing = false;
   }
-  for (const model of new Set(models)) (model as AdminModel).onChange(() => void refresh(), signal);
+  return () => void refresh();
+}
+
+export function keepLive(view: View, models: readonly ModelClass[]): void {
+  const refresh = refresher(view);
+  for (const model of new Set(models)) (model as AdminModel).onChange(refresh, view.request.signal);
+}
+
+/** The view that shows a screen. */
+export function viewOf(create: (view: View) => Promise<Screen>): typeof View<object> {
+  return class extends View<object> {
+    #screen!: Screen;
+
+    protected override async _init(): Promise<void> {
+      this.#screen = await create(this as View);
+    }
+
+    protected override render(): void | Promise<void> {
+      return this.#screen.load();
+    }
+
+    protected override layout(): unknown {
+      return this.#screen.layout();
+    }
+  };
 }

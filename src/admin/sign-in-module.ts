@@ -65,8 +65,7 @@ export function signInModule(accounts: Accounts, options: SignInOptions = {}): M
   class SignInController extends Controller {
     async loginAction(): Promise<void> {
       const { app, request } = this;
-      // Someone has signed in from another tab.
-      if (!request.isPost()) return app.currentUser && accounts.user ? app.redirectToIntended() : undefined;
+      if (!request.isPost()) return;
       const form = signInForm();
       app.headless();
       if (!(await form.isValid(request))) return;
@@ -128,7 +127,8 @@ export function signInModule(accounts: Accounts, options: SignInOptions = {}): M
       function refreshWhenIdle(): void {
         if (signal.aborted) return;
         if (app.isLoading) setTimeout(refreshWhenIdle, 50);
-        else if (app.currentUser || Router.getInstance().module !== name) void app.refresh();
+        else if (Router.getInstance().module !== name) void app.refresh();
+        else if (app.currentUser) app.redirectToIntended();
       }
       // The session ended or changed hands, here or in another tab. What is on screen was the last user's.
       const stop = accounts.onUserChange?.(() => {

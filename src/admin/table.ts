@@ -29,6 +29,15 @@ export function withParents(
   return query.with(...(references.map(({ shortName }) => shortName) as never[]));
 }
 
+export async function loadParents({ schema }: Admin, record: AnyRecord): Promise<AnyRecord> {
+  await Promise.all(
+    schema.references.map(({ name }) =>
+      (record as unknown as { getParent(name: string): Promise<unknown> }).getParent(name),
+    ),
+  );
+  return record;
+}
+
 /** A reference needs its parent to be loaded. */
 export function valueHtml(admin: Admin, record: AnyRecord, property: Property): unknown {
   const { name, settings } = property;

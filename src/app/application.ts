@@ -400,11 +400,15 @@ export class Application {
     if (!this.#isUnwanted) this.#runtime.assets.addInline(script);
   }
 
-  /** Registers the service worker `sw.js` of a folder, by default the application's base. */
-  loadPwaScripts(
+  /**
+   * Registers the service worker `sw.js` of a folder, by default the application's base, and offers each new
+   * version to the user. Null where there are no service workers, as on pages served without HTTPS.
+   */
+  async loadPwaScripts(
     assetsPath: string = Router.getInstance().addressing.base,
   ): Promise<ServiceWorkerRegistration | null> {
-    return this.#runtime.assets.registerServiceWorker(`${assetsPath.replace(/\/$/, '')}/sw.js`);
+    const { registerServiceWorker } = await import('./page/service-worker.js');
+    return registerServiceWorker(this.#runtime, `${assetsPath.replace(/\/$/, '')}/sw.js`);
   }
 
   /** The link elements, for a template that wants to place them. Otherwise they go in the head. */

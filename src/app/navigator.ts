@@ -4,6 +4,7 @@ import type { BrowserHistory } from '../routing/browser-history.js';
 import { Router } from '../routing/router.js';
 import { PairError } from '../support/errors.js';
 import { Logger } from '../support/logger.js';
+import { withFinalKeys } from '../support/provisional-keys.js';
 import { Translator } from '../support/translator.js';
 import { dispatch } from './dispatch.js';
 import { Navigation, type NavigationOptions } from './navigation.js';
@@ -56,6 +57,17 @@ export class Navigator {
     this.#runtime.dialogs.close();
     this.#runtime.shell.keepDrafts();
     if ((await this.load(url, 'replace', {})) === this.pending) this.present();
+  }
+
+  /** Gives the address on screen the keys that a server has handed out, and leaves the page as it is. */
+  takeFinalKeys(): void {
+    const { shown, history } = this;
+    if (!shown || !history || history.isAhead || withFinalKeys(history.url) === history.url) return;
+    const { state } = shown.route;
+    state.positional = state.positional.map(withFinalKeys);
+    for (const [name, value] of state.named) state.named.set(name, withFinalKeys(value));
+    history.write(withFinalKeys(history.url), shown.route.getPage(), 'replace');
+    this.#runtime.shell.saveDrafts();
   }
 
   /** Back or Forward was pressed, or the hash was edited. */
@@ -145,6 +157,7 @@ export class Navigator {
       scroll,
       isNewAddress: location.href !== previousAddress || this.#arrival === 'restore',
     });
+    this.takeFinalKeys();
     dialogs.showWaitingModal();
   }
 

@@ -6,6 +6,7 @@ import { Router } from '../routing/router.js';
 import { PairError } from '../support/errors.js';
 import { Logger } from '../support/logger.js';
 import { notices } from '../support/notices.js';
+import { keyChanges } from '../support/provisional-keys.js';
 import { Translator, labelFor, translateLabel } from '../support/translator.js';
 import { Access } from './access.js';
 import type { Application } from './application.js';
@@ -105,6 +106,10 @@ export class Runtime {
       this.toasts.show({ title: message, message: '', type: 'warning', duration: 0, action });
     });
     signal.addEventListener('abort', stopNotices);
+    signal.addEventListener(
+      'abort',
+      keyChanges.subscribe(() => navigator.takeFinalKeys()),
+    );
   }
 
   stop(): void {

@@ -2,6 +2,7 @@ import { html } from 'lit/html.js';
 import { ambient } from '../support/ambient.js';
 import { LocalState } from '../support/local-state.js';
 import { isPlainObject, own, pick } from '../support/objects.js';
+import { withFinalKeys } from '../support/provisional-keys.js';
 import { Translator } from '../support/translator.js';
 import { controlsIn } from './control-view.js';
 import type { FormControl } from './form-control.js';
@@ -29,7 +30,7 @@ function readDraft(key: string): DraftEntries {
 
 /** What a user has typed into one form and not yet saved, kept in localStorage against a reload or a crash. */
 export class Draft {
-  readonly #key: string;
+  #key: string;
   readonly #element: HTMLFormElement;
   #beforeRestore: BeforeRestore | undefined;
   #isClosed = false;
@@ -45,7 +46,8 @@ export class Draft {
   static open(element: HTMLFormElement, name: string, beforeRestore?: BeforeRestore): void {
     const key = JSON.stringify([ambient.userId, name]);
     const current = open.get(element);
-    const draft = current && current.#key === key ? current : new Draft(key, element);
+    const draft =
+      current && withFinalKeys(current.#key) === withFinalKeys(key) ? current : new Draft(key, element);
     open.set(element, draft);
     draft.#beforeRestore = beforeRestore;
     if (draft !== current) draft.#offer();
@@ -56,6 +58,9 @@ export class Draft {
   }
 
   save(): void {
+    // The record may have got its final key, under which a reload will look for the draft.
+    if (withFinalKeys(this.#key) !== this.#key) drafts.delete(this.#key);
+    this.#key = withFinalKeys(this.#key);
     const edited = this.#controls.filter(({ state }) => state.input && !state.isBadInput);
     const entries = {
       ...this.#offered,

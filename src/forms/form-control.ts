@@ -3,6 +3,7 @@ import { live } from 'lit/directives/live.js';
 import { type TemplateResult, html, nothing } from 'lit/html.js';
 import { checkLength } from '../schema/checks.js';
 import { type MaybeAsync, allOf, andThen } from '../support/maybe-async.js';
+import { withFinalKeys } from '../support/provisional-keys.js';
 import { Translator, labelFor, translateLabel } from '../support/translator.js';
 import { attributes } from './attributes.js';
 import { type Attributes, compilePattern } from './control-settings.js';
@@ -227,7 +228,7 @@ export abstract class FormControl extends ControlValue {
 
   /** @internal */
   get scope(): string {
-    return `${this.owner?.identity}:${this.name}`;
+    return withFinalKeys(`${this.owner?.identity}:${this.name}`);
   }
 
   /** @internal */

@@ -1,6 +1,7 @@
 import { type TemplateResult, html } from 'lit/html.js';
 import { type FieldErrors, PairError, ValidationError, describeValue } from '../support/errors.js';
 import { type MaybeAsync, allOf, andThen } from '../support/maybe-async.js';
+import { withFinalKeys } from '../support/provisional-keys.js';
 import { Translator, translateLabel } from '../support/translator.js';
 import { attributes } from './attributes.js';
 import { buildButton, buildInput, buildSelect, buildTextarea } from './builders.js';
@@ -122,7 +123,7 @@ export class Form extends ControlFactories {
     const record = source as { $identity?: string; getAllProperties(): FormValues };
     const origin = record.$identity;
     const values = origin ? record.getAllProperties() : (source as FormValues);
-    const isSameRecord = origin !== undefined && origin === this.identity;
+    const isSameRecord = origin !== undefined && origin === withFinalKeys(this.identity ?? '');
     const isOtherRecord = origin !== undefined && this.identity !== undefined && !isSameRecord;
     this.identity = origin ?? this.identity;
 

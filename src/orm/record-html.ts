@@ -4,6 +4,7 @@ import type { Property } from '../schema/property.js';
 import type { Schema } from '../schema/schema.js';
 import { PairError, describeValue } from '../support/errors.js';
 import { type DateFormat, formatDate, formatDateTime, formatNumber } from '../support/format.js';
+import { isProvisional } from '../support/provisional-keys.js';
 import { Translator, labelFor } from '../support/translator.js';
 import type { AnyRecord } from './model-types.js';
 import { type RecordState, STATE } from './record-state.js';
@@ -26,6 +27,8 @@ function valueHtml(value: unknown): unknown {
 
 function propertyHtml({ type, limits, settings }: Property, value: unknown): unknown {
   if (value === null) return '';
+  if ((settings.autoIncrement || settings.reference) && isProvisional(value))
+    return Translator.do('PROVISIONAL_KEY');
   if (type.name === 'json') return html`<pre>${JSON.stringify(value, null, 2)}</pre>`;
   if (type.name === 'date') return formatDate(value as string);
   if (type.name === 'enum' || type.name === 'set') return [value as string].flat().map(labelFor).join(', ');
@@ -85,5 +88,7 @@ export function recordLabel({ schema, values, key }: RecordState): string {
   const name = labelProperty(schema)?.name;
   const label = name && values[name];
   if (label instanceof Date) return formatDateTime(label);
-  return String((label as string | null) ?? '') || `#${[key ?? ''].flat().join('/')}`;
+  const show = (part: unknown): string =>
+    isProvisional(part) ? Translator.do('PROVISIONAL_KEY') : String((part as string | null) ?? '');
+  return show(label) || `#${[key].flat().map(show).join('/')}`;
 }

@@ -4,6 +4,7 @@ import type { PageRequest, SubmittedValue } from '../forms/page-request.js';
 import type { Property } from '../schema/property.js';
 import { AUDIT_PROPERTIES } from '../schema/schema.js';
 import { PairError } from '../support/errors.js';
+import { withFinalKeys } from '../support/provisional-keys.js';
 import { Translator } from '../support/translator.js';
 import type { RecordState } from './record-state.js';
 
@@ -51,7 +52,11 @@ export function populateByRequest(state: RecordState, request: PageRequest, name
     if (!submitted) continue;
     // An untouched control shows what this record held then. Writing that back would undo another tab's edit.
     const { isUntouched, origin, problem } = submitted;
-    if (isUntouched && (state.isLoaded ? origin === state.identity : submitted.value === null)) continue;
+    if (
+      isUntouched &&
+      (state.isLoaded ? withFinalKeys(origin ?? '') === state.identity : submitted.value === null)
+    )
+      continue;
 
     const value = problem ? undefined : toValue(property, submitted);
     if (value === undefined) {

@@ -4,6 +4,7 @@ import type { Property } from '../schema/property.js';
 import type { Schema } from '../schema/schema.js';
 import { type FieldErrors, PairError } from '../support/errors.js';
 import { copy, isEqual } from '../support/objects.js';
+import { finalKey, finalKeys } from '../support/provisional-keys.js';
 import { Queue } from '../support/queue.js';
 import type { Transaction } from './transaction.js';
 
@@ -24,8 +25,10 @@ export type Standing =
 /** All that a record holds. The record's methods, and the modules they call, share it. */
 export class RecordState {
   readonly schema: Schema;
-  values: Row = {};
-  standing: Standing = { kind: 'new' };
+  #values: Row = {};
+  #standing: Standing = { kind: 'new' };
+  /** How many final keys were known when this record last took them in. */
+  #finalKeysSeen = finalKeys.size;
   /** The properties that the program has set, which are the changes of a record that was never loaded. */
   readonly assigned = new Set<string>();
   /** Set when a user typed the key: that of an existing record is then a duplicate, not an update. */
@@ -41,6 +44,26 @@ export class RecordState {
 
   constructor(schema: Schema) {
     this.schema = schema;
+  }
+
+  get values(): Row {
+    this.#takeFinalKeys();
+    return this.#values;
+  }
+
+  set values(values: Row) {
+    this.#values = values;
+    this.#finalKeysSeen = 0;
+  }
+
+  get standing(): Standing {
+    this.#takeFinalKeys();
+    return this.#standing;
+  }
+
+  set standing(standing: Standing) {
+    this.#standing = standing;
+    this.#finalKeysSeen = 0;
   }
 
   /** Messages for submitted input that could not be read. They fail a write until the property is set. */
@@ -116,6 +139,19 @@ export class RecordState {
     this.standing = { kind: 'loaded', saved, row };
     this.errors = [];
     this.#unreadable = this.#cache = this.#relations = undefined;
+  }
+
+  /** Done on use, so that nothing has to keep a list of the records in memory. */
+  #takeFinalKeys(): void {
+    if (this.#finalKeysSeen === finalKeys.size) return;
+    this.#finalKeysSeen = finalKeys.size;
+    const standing = this.#standing;
+    for (const row of standing.kind === 'loaded'
+      ? [this.#values, standing.saved, standing.row]
+      : [this.#values]) {
+      for (const { name } of [...this.schema.key, ...this.schema.references])
+        if (name in row) row[name] = finalKey(row[name]);
+    }
   }
 }
 

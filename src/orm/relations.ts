@@ -8,6 +8,7 @@ import { Collection } from '../support/collection.js';
 import { PairError, describeValue } from '../support/errors.js';
 import { camelCase, capitalize } from '../support/names.js';
 import { groupBy } from '../support/objects.js';
+import { finalKey, withFinalKeys } from '../support/provisional-keys.js';
 import { hydrate, readRows } from './loading.js';
 import type { AnyRecord, ModelClass } from './model-types.js';
 import { recordCache } from './record-cache.js';
@@ -124,7 +125,9 @@ function linkOf(record: AnyRecord, { kind, reference }: Relation): Key | null {
 /** What was loaded earlier, unless the reference has since changed. Undefined if there is nothing. */
 export function peekRelated(record: AnyRecord, relation: Relation): unknown {
   const loaded = record[STATE].relations.get(relation.name);
-  return loaded?.key === identify(linkOf(record, relation)) ? loaded.related : undefined;
+  return loaded && withFinalKeys(loaded.key) === identify(linkOf(record, relation))
+    ? loaded.related
+    : undefined;
 }
 
 async function readParents(
@@ -181,7 +184,9 @@ async function readRelation(
   const byLink = groupBy(found, ({ [STATE]: state }) =>
     isParent ? state.key : state.values[relation.reference.name],
   );
-  return links.map((link) => (isParent ? (byLink.get(link)?.[0] ?? null) : new Collection(byLink.get(link))));
+  return links
+    .map(finalKey)
+    .map((link) => (isParent ? (byLink.get(link)?.[0] ?? null) : new Collection(byLink.get(link))));
 }
 
 async function readAndKeep(

@@ -92,3 +92,13 @@ export function migrate(snapshot: Snapshot, catalog: Catalog, migrations: readon
     checkKeys(name, table);
   }
 }
+
+/** One row of a table, named as it was before the migrations. */
+export function migrateRow(table: string, row: Row, migrations: readonly Migration[]): Row {
+  const snapshot: Snapshot = {
+    tables: new Map([[table, { key: [], sequence: 0, rows: [row] }]]),
+    migrations: [],
+  };
+  for (const migration of migrations) runMigration(snapshot, migration);
+  return [...snapshot.tables.values()][0]!.rows[0]!;
+}

@@ -20,6 +20,9 @@ interface WrittenRow {
   index: number;
 }
 
+/** Hears of each row that the write at `index` changes, its own first. */
+export type RowObserver = (index: number, schema: Schema, before: Row | null, after: Row | null) => void;
+
 export function recordNotFound(schema: Schema, key: unknown): NotFoundError {
   return new NotFoundError(
     'RECORD_NOT_FOUND',
@@ -47,20 +50,23 @@ export function applyWrites(
   tables: Tables,
   writes: readonly Write[],
   options: WriteOptions = {},
+  observer?: RowObserver,
 ): Promise<(Row | null)[]> {
-  return new WriteBatch(catalog, tables).apply(writes, options);
+  return new WriteBatch(catalog, tables, observer).apply(writes, options);
 }
 
 class WriteBatch {
   readonly #catalog: Catalog;
   readonly #tables: Tables;
+  readonly #observer: RowObserver | undefined;
   readonly #written = new Map<string, WrittenRow>();
   readonly #deleted = new Map<string, { schema: Schema; key: Key }>();
   readonly #stored = new Map<string, Row | null>();
   readonly #parents = new Map<string, Promise<Row | null>>();
   readonly #sequences = new Map<Schema, number>();
 
-  constructor(catalog: Catalog, tables: Tables) {
+  constructor(catalog: Catalog, tables: Tables, observer: RowObserver | undefined) {
+    this.#observer = observer;
     this.#catalog = catalog;
     this.#tables = tables;
   }
@@ -122,7 +128,7 @@ class WriteBatch {
       if (!stored) throw recordNotFound(schema, key);
       return this.#update(schema, stored, write.values, index);
     }
-    if (write.type === 'delete' && stored) await this.#delete(schema, key, index);
+    if (write.type === 'delete' && stored) await this.#delete(schema, stored, index);
     if (write.type === 'expect' && !isEqual(stored, write.row)) throw recordChanged(schema, key);
     return null;
   }
@@ -141,7 +147,7 @@ class WriteBatch {
       if (!Number.isSafeInteger(row[autoKey])) refuse(schema.key, 'NOT_AN_INTEGER', index);
       this.#sequences.set(schema, Math.max(last, row[autoKey] as number));
     }
-    return this.#put(schema, row, Object.keys(row), index);
+    return this.#put(schema, null, row, Object.keys(row), index);
   }
 
   #update(schema: Schema, stored: Row, values: Row, index: number): Row {
@@ -152,10 +158,13 @@ class WriteBatch {
     const changedKey = schema.key.filter(({ name }) => changed.includes(name));
     if (changedKey.length > 0) refuse(changedKey, 'KEY_CANNOT_CHANGE', index);
     // The stored row is the base: it holds other tabs' edits, and the fields that are no longer declared.
-    return changed.length > 0 ? this.#put(schema, { ...stored, ...copy(values) }, changed, index) : stored;
+    return changed.length > 0
+      ? this.#put(schema, stored, { ...stored, ...copy(values) }, changed, index)
+      : stored;
   }
 
-  #put(schema: Schema, row: Row, changed: string[], index: number): Row {
+  #put(schema: Schema, before: Row | null, row: Row, changed: string[], index: number): Row {
+    this.#observer?.(index, schema, before, row);
     const key = schema.keyOf(row);
     const id = rowId(schema, key);
     const changedEarlier = this.#written.get(id)?.changed ?? [];
@@ -165,7 +174,11 @@ class WriteBatch {
     return row;
   }
 
-  async #delete(schema: Schema, key: Key, index: number): Promise<void> {
+  async #delete(schema: Schema, stored: Row, index: number): Promise<void> {
+    const key = schema.keyOf(stored);
+    // A cascade may reach a row by two ways.
+    if (this.#deleted.has(rowId(schema, key))) return;
+    this.#observer?.(index, schema, stored, null);
     // The row goes first, which ends a cascade that runs in a circle.
     this.#tables.delete(schema, key);
     this.#written.delete(rowId(schema, key));
@@ -175,7 +188,7 @@ class WriteBatch {
       const { onDelete = 'restrict' } = reference.settings.reference!;
       if (onDelete === 'restrict') continue;
       for (const row of await this.#tables.find(child, reference.name, key)) {
-        if (onDelete === 'cascade') await this.#delete(child, child.keyOf(row), index);
+        if (onDelete === 'cascade') await this.#delete(child, row, index);
         else this.#update(child, row, { [reference.name]: null }, index);
       }
     }

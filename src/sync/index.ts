@@ -1,3 +1,3 @@
-// The `pair-spa/sync` entry point, reserved for the offline store. It exports nothing yet.
-// oxlint-disable-next-line unicorn/require-module-specifiers
-export {};
+export type { Decision } from './decisions.js';
+export type { SyncStatus, UnsentWrite } from './status.js';
+export { SyncedStore, type SyncedStoreOptions } from './synced-store.js';

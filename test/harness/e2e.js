@@ -30,7 +30,7 @@ export function useBrowser() {
   after(() => browser.close());
 
   return async function newPage(options) {
-    const context = await browser.newContext({ locale: 'en-US', ...options });
+    const context = await browser.newContext({ locale: 'en-US', serviceWorkers: 'block', ...options });
     context.on('weberror', (failure) => uncaught.push(failure.error().message));
     return context.newPage();
   };
@@ -38,13 +38,25 @@ export function useBrowser() {
 
 /** Builds the demo, minified as for production, and serves it on loopback. */
 export function useDemo() {
-  const demo = { origin: '', database: join(scratchFolder(), 'demo.db') };
+  const demo = {
+    origin: '',
+    database: join(scratchFolder(), 'demo.db'),
+    folder: scratchFolder(),
+    isDown: false,
+  };
   let server;
   before(async () => {
     process.env.DEMO_DATABASE = demo.database;
-    const config = { logLevel: 'error', build: { outDir: scratchFolder() } };
+    const config = { logLevel: 'error', build: { outDir: demo.folder } };
     await build(config);
-    server = await preview({ ...config, preview: { port: 0, host: '127.0.0.1' } });
+    // With `isDown`, nothing gets an answer: not the page, not its service worker.
+    const cut = (request, _response, next) => (demo.isDown ? request.socket.destroy() : next());
+    const network = {
+      name: 'network',
+      enforce: 'pre',
+      configurePreviewServer: ({ middlewares }) => void middlewares.use(cut),
+    };
+    server = await preview({ ...config, plugins: [network], preview: { port: 0, host: '127.0.0.1' } });
     demo.origin = `http://127.0.0.1:${server.httpServer.address().port}`;
   });
   after(() => server.close());

@@ -51,11 +51,6 @@ export class Assets {
     this.#flushIfShown();
   }
 
-  /** Null where there are no service workers, as on pages served without HTTPS. */
-  async registerServiceWorker(url: string): Promise<ServiceWorkerRegistration | null> {
-    return (await globalThis.navigator?.serviceWorker?.register(url)) ?? null;
-  }
-
   /** Holds new assets back while a page loads, and adds them once it shows. */
   setPageShown(isShown: boolean): void {
     this.#isPageShown = isShown;

@@ -1,5 +1,6 @@
 import { keyed } from 'lit/directives/keyed.js';
 import { html, nothing, render } from 'lit/html.js';
+import { Draft } from '../../forms/draft.js';
 import { focusFirstError } from '../../forms/form-notices.js';
 import { dropInput, hasUnsavedInput } from '../../forms/unsaved-input.js';
 import type { HistoryEntry } from '../../routing/browser-history.js';
@@ -77,6 +78,10 @@ export class Shell {
 
   hasUnsavedInput(except?: HTMLFormElement): boolean {
     return this.#forms.some((form) => form !== except && hasUnsavedInput(form));
+  }
+
+  saveDrafts(): void {
+    for (const form of this.#forms) Draft.of(form)?.save();
   }
 
   /** The forms now on screen will leave their drafts behind. */

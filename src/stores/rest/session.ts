@@ -21,6 +21,7 @@ interface Credentials {
   refresh?: string;
   /** Differs after each sign-in and refresh, also where a cookie holds the secret. */
   stamp: number;
+  isExpired?: true;
 }
 
 const stored = new LocalState('rest');
@@ -44,13 +45,19 @@ export class Session {
     return this.#credentials?.user ?? null;
   }
 
+  /** As `user`, and also one whose session has expired and who has not signed out. */
+  get owner(): RemoteUser | null {
+    return this.#stored?.user ?? null;
+  }
+
   subscribe(listener: (user: RemoteUser | null) => void): () => void {
-    let id = this.user?.id;
+    const standing = (): string => JSON.stringify([this.user?.id, this.owner?.id]);
+    let heard = standing();
     const onStorage = (): void => {
-      if (this.user?.id !== id) hear(this.user);
+      if (standing() !== heard) hear(this.user);
     };
     const hear = (user: RemoteUser | null): void => {
-      id = user?.id;
+      heard = standing();
       listener(user);
     };
     const stop = this.#changes.subscribe(hear);
@@ -94,6 +101,11 @@ export class Session {
   }
 
   get #credentials(): Credentials | undefined {
+    const credentials = this.#stored;
+    return credentials?.isExpired ? undefined : credentials;
+  }
+
+  get #stored(): Credentials | undefined {
     const value = (this.#memory ?? stored).get(this.#key);
     return isPlainObject(value) && isPlainObject(value.user) ? (value as unknown as Credentials) : undefined;
   }
@@ -114,8 +126,10 @@ export class Session {
     (this.#memory ?? stored).set(this.#key, { user, ...tokens, stamp: Math.random() });
   }
 
-  #end(): void {
-    (this.#memory ?? stored).delete(this.#key);
+  /** The user is given when it is not they who end the session. */
+  #end(user?: RemoteUser): void {
+    if (user) (this.#memory ?? stored).set(this.#key, { user, isExpired: true });
+    else (this.#memory ?? stored).delete(this.#key);
     this.#changes.emit(null);
   }
 
@@ -139,8 +153,8 @@ export class Session {
     }).finally(() => waiting.abort());
   }
 
-  async #refresh({ refresh }: Credentials, isSpent: () => boolean): Promise<void> {
-    if (!refresh && this.#http.options.auth !== 'cookie') return this.#end();
+  async #refresh({ refresh, user }: Credentials, isSpent: () => boolean): Promise<void> {
+    if (!refresh && this.#http.options.auth !== 'cookie') return this.#end(user);
 
     const reply = await this.#http.exchange({
       method: 'POST',
@@ -149,7 +163,7 @@ export class Session {
     });
     if (isSpent()) return;
     // A server that is only busy or down has not ended the session.
-    if ([400, 401, 403, 404].includes(reply.status)) this.#end();
+    if ([400, 401, 403, 404].includes(reply.status)) this.#end(user);
     else this.#adopt(reply);
   }
 }

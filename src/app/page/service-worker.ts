@@ -1,0 +1,45 @@
+// Offers a new version of the application. A tab reloads only when its own user says so.
+import { Logger } from '../../support/logger.js';
+import { Translator } from '../../support/translator.js';
+import type { Runtime } from '../runtime.js';
+
+/** An installed application may stay open for days. */
+const UPDATE_CHECK = 3_600_000;
+
+export async function registerServiceWorker(
+  { toasts, shell, dialogs }: Runtime,
+  url: string,
+): Promise<ServiceWorkerRegistration | null> {
+  const container = globalThis.navigator?.serviceWorker;
+  if (!container) return null;
+  const registration = await container.register(url);
+  let isOffered = false;
+
+  async function update(): Promise<void> {
+    isOffered = false;
+    if (shell.hasUnsavedInput() && !(await dialogs.confirmLeaving())) return offer();
+    const { waiting } = registration;
+    if (!waiting) return location.reload();
+    isOffered = true;
+    waiting.addEventListener('statechange', () => waiting.state === 'activated' && location.reload());
+    // The message that Workbox's workers wait for.
+    waiting.postMessage({ type: 'SKIP_WAITING' });
+  }
+
+  function offer(): void {
+    if (isOffered) return;
+    isOffered = true;
+    const action = { label: Translator.do('RELOAD'), run: () => update().catch(Logger.error) };
+    toasts.show({ title: Translator.do('NEW_VERSION'), message: '', type: 'info', duration: 0, action });
+  }
+
+  function watch(): void {
+    const { installing, active } = registration;
+    installing?.addEventListener('statechange', () => active && installing.state === 'installed' && offer());
+  }
+  registration.addEventListener('updatefound', watch);
+  watch();
+  if (registration.waiting && registration.active) offer();
+  setInterval(() => void registration.update().catch(() => undefined), UPDATE_CHECK);
+  return registration;
+}

@@ -1,0 +1,151 @@
+// One user's local copy, tied to the server: its rounds of sending and pulling, and their timing.
+import type { Condition } from '../query/query-data.js';
+import type { Schema } from '../schema/schema.js';
+import { OfflineError, RequestError, UnauthorizedError } from '../stores/rest/request-errors.js';
+import { messageOf } from '../support/errors.js';
+import { Logger } from '../support/logger.js';
+import { type PullProgress, pull } from './pull.js';
+import { push } from './push.js';
+import type { Replica, SyncState } from './replica.js';
+import { backoff, nextSyncAt } from './scheduler.js';
+import type { Server } from './server.js';
+import type { SyncStatus } from './status.js';
+
+const FEED_INTERVAL = 30_000;
+/** Without a feed, each pull reads everything. */
+const REFRESH_INTERVAL = 300_000;
+
+export interface LinkSettings {
+  replica: Replica;
+  server: Server;
+  whereOf: (schema: Schema) => Condition[];
+  exclusively(work: () => Promise<void>): Promise<void>;
+  isAutomatic: boolean;
+  interval: number | undefined;
+  onStatus(): void;
+}
+
+function setbackFor(error: unknown, { setback }: SyncState): NonNullable<SyncState['setback']> {
+  const count = (setback?.count ?? 0) + 1;
+  const kind =
+    error instanceof OfflineError
+      ? 'offline'
+      : error instanceof UnauthorizedError
+        ? 'unauthorized'
+        : 'failing';
+  const pause = Math.max(backoff(count), (error instanceof RequestError && error.retryAfter) || 0);
+  return {
+    kind,
+    message: messageOf(error),
+    count,
+    retryAt: kind === 'unauthorized' ? Infinity : Date.now() + pause,
+  };
+}
+
+export class Link {
+  readonly replica: Replica;
+  readonly #settings: LinkSettings;
+  #rounds = 0;
+  #progress: PullProgress | null = null;
+  /** What stopped a round from even being recorded, such as a full disk. */
+  #breakdown: { message: string; retryAt: number } | undefined;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #isStopped = false;
+
+  constructor(settings: LinkSettings) {
+    this.replica = settings.replica;
+    this.#settings = settings;
+  }
+
+  get status(): SyncStatus {
+    const { outbox, state } = this.replica;
+    let problems = 0;
+    for (const { hold } of outbox.ledger.entries.values()) if (hold) problems++;
+    return {
+      state: this.#rounds > 0 ? 'syncing' : this.#breakdown ? 'failing' : (state.setback?.kind ?? 'idle'),
+      pending: outbox.ledger.entries.size - problems,
+      problems,
+      syncedAt: state.syncedAt ?? null,
+      progress: this.#progress,
+      error: this.#breakdown?.message ?? state.setback?.message ?? null,
+    };
+  }
+
+  /** A round now, whatever is due. */
+  sync(): Promise<void> {
+    return this.#run(true);
+  }
+
+  /** Sets the time of the next round from the present state. */
+  schedule(): void {
+    clearTimeout(this.#timer);
+    const pause = Math.max(this.#dueAt, this.#breakdown?.retryAt ?? 0) - Date.now();
+    if (!this.#settings.isAutomatic || this.#isStopped || this.#rounds > 0 || pause === Infinity) return;
+    this.#timer = setTimeout(() => void this.#run(false), Math.min(Math.max(0, pause), REFRESH_INTERVAL));
+  }
+
+  stop(): void {
+    this.#isStopped = true;
+    clearTimeout(this.#timer);
+  }
+
+  get #interval(): number {
+    return this.#settings.interval ?? (this.replica.state.pulled?.cursor ? FEED_INTERVAL : REFRESH_INTERVAL);
+  }
+
+  get #dueAt(): number {
+    const { outbox, state } = this.replica;
+    // An entry that keeps failing waits for the next pull.
+    const stuck = new Set(
+      [...outbox.ledger.entries.values()].filter(({ failure }) => failure).map(({ id }) => id),
+    );
+    return nextSyncAt(state, outbox.next(stuck) !== undefined, this.#interval);
+  }
+
+  async #run(isAsked: boolean): Promise<void> {
+    const settings = this.#settings;
+    this.#rounds++;
+    settings.onStatus();
+    try {
+      await settings.exclusively(async () => {
+        await this.replica.update(() => undefined);
+        if (!this.#isStopped && (isAsked || this.#dueAt <= Date.now())) await this.#round(isAsked);
+      });
+      this.#breakdown = undefined;
+    } catch (error) {
+      Logger.error(error);
+      this.#breakdown = { message: messageOf(error), retryAt: Date.now() + FEED_INTERVAL };
+    }
+    this.#rounds--;
+    this.#progress = null;
+    this.schedule();
+    settings.onStatus();
+  }
+
+  /** Nothing is pulled while a write is in doubt: its row would come back as another's, and show twice. */
+  async #round(isAsked: boolean): Promise<void> {
+    const { replica, server, whereOf } = this.#settings;
+    const onProgress = (progress: PullProgress): void => {
+      this.#progress = progress;
+      this.#settings.onStatus();
+    };
+    try {
+      await push(replica, server);
+      const { state } = replica;
+      const isPulling =
+        isAsked ||
+        state.setback ||
+        state.pulled?.cursor ||
+        nextSyncAt(state, false, this.#interval) <= Date.now();
+      if (isPulling) await pull({ replica, server, whereOf, onProgress });
+      // The pull may have reopened a conflict.
+      if (isPulling) await push(replica, server);
+      await replica.update((_, next) =>
+        Object.assign(next, { setback: undefined }, isPulling && { syncedAt: new Date() }),
+      );
+    } catch (error) {
+      if (!(error instanceof RequestError)) Logger.error(error);
+      await replica.update((_, state) => (state.setback = setbackFor(error, state)));
+    }
+  }
+}

@@ -1,0 +1,50 @@
+import type { Catalog } from '../schema/catalog.js';
+import type { Key, Row } from '../schema/declarations.js';
+import { migrateRow } from '../stores/migrate.js';
+import type { Migration } from '../stores/migration.js';
+import type { Change, Entry } from './entry.js';
+import { Ledger, type Shadow } from './ledger.js';
+
+/** Puts the rows inside the outbox through the migrations that the tables have been through. */
+export function migrateOutbox(
+  entries: readonly Entry[],
+  shadows: readonly Shadow[],
+  migrations: readonly Migration[],
+  catalog: Catalog,
+): Ledger {
+  const tableOf = (table: string): string =>
+    migrations.reduce((name, migration) => (migration.renamedFrom === name ? migration.table : name), table);
+  const rowOf = (table: string, row: Row | null): Row | null =>
+    row && migrateRow(table, structuredClone(row), migrations);
+  const keyOf = (table: string, row: Row | null, key: Key): Key =>
+    (row && catalog.find(table)?.keyOf(row)) ?? key;
+
+  const newKeys = new Map<string, Key>();
+  function changeOf(change: Change): Change {
+    const table = tableOf(change.table);
+    const [before, after] = [rowOf(change.table, change.before), rowOf(change.table, change.after)];
+    const key = keyOf(table, after ?? before, change.key);
+    newKeys.set(JSON.stringify([change.table, change.key]), key);
+    return { table, key, before, after };
+  }
+
+  // A conflict is judged afresh, against the server's rows in their new shape.
+  const migrated = entries.map((entry): Entry => {
+    const hold =
+      entry.hold?.kind === 'conflict'
+        ? undefined
+        : entry.hold?.kind === 'uncertain'
+          ? { ...entry.hold, twins: [] }
+          : entry.hold;
+    return { ...entry, hold, change: changeOf(entry.change), effects: entry.effects.map(changeOf) };
+  });
+
+  const ledger = new Ledger();
+  for (const { table, key, row } of shadows)
+    ledger.setShadow(
+      { table: tableOf(table), key: newKeys.get(JSON.stringify([table, key])) ?? key },
+      rowOf(table, row),
+    );
+  for (const entry of migrated) ledger.put(entry);
+  return ledger;
+}

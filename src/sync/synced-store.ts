@@ -1,0 +1,291 @@
+import type { Aggregate, Condition, GroupTotal, QueryData } from '../query/query-data.js';
+import type { Selection, Store, StoreChange, Write, WriteOptions } from '../query/store.js';
+import { Catalog, type StoredModel } from '../schema/catalog.js';
+import type { Key, Row } from '../schema/declarations.js';
+import type { Schema } from '../schema/schema.js';
+import type { LocalStoreOptions } from '../stores/local-store.js';
+import { RestStore } from '../stores/rest/rest-store.js';
+import type { RemoteUser } from '../stores/rest/session.js';
+import { Emitter } from '../support/emitter.js';
+import { PairError } from '../support/errors.js';
+import { Logger } from '../support/logger.js';
+import { isEqual, own } from '../support/objects.js';
+import { finalKeys, mentionsProvisional } from '../support/provisional-keys.js';
+import { type Decision, decide } from './decisions.js';
+import { rowId } from './entry.js';
+import { Link } from './link.js';
+import { type Platform, browserPlatform, databaseOf } from './platform.js';
+import { finalCondition, finalKeyOf, withFinalKeysIn } from './recorder.js';
+import { Replica } from './replica.js';
+import { Server } from './server.js';
+import { type SyncStatus, type UnsentWrite, describeEntry } from './status.js';
+
+export interface SyncedStoreOptions extends LocalStoreOptions {
+  /** Starts the names of the databases: there is one for each user. */
+  name: string;
+  /** The models to keep locally. Any other is read and written on the server. */
+  models: readonly StoredModel[];
+  remote: RestStore;
+  /** The rows to keep, by table: `{ orders: Order.where('year', 2026) }`. The default is all. */
+  keep?: Readonly<Record<string, { getConditions(): Condition[] }>>;
+  /** With false, nothing is sent or pulled until `sync()` is called. */
+  autoSync?: boolean;
+  /** Milliseconds between pulls. The default is 30 seconds with a change feed, and 5 minutes without. */
+  interval?: number;
+  /** @internal */
+  platform?: Platform;
+}
+
+interface Opened {
+  owner: string | number | undefined;
+  link: Promise<Link>;
+  lifetime: AbortController;
+}
+
+const UNOPENED: SyncStatus = {
+  state: 'idle',
+  pending: 0,
+  problems: 0,
+  syncedAt: null,
+  progress: null,
+  error: null,
+};
+
+/** A local copy and an outbox in front of a RestStore. Reads and writes never wait for the network. */
+export class SyncedStore implements Store {
+  readonly models: readonly StoredModel[];
+  readonly remote: RestStore;
+  readonly #options: SyncedStoreOptions;
+  readonly #catalog: Catalog;
+  readonly #changes = new Emitter<StoreChange>();
+  readonly #statuses = new Emitter<SyncStatus>();
+  #opened: Opened | undefined;
+  /** Set once the current user's copy is open. */
+  #link: Link | undefined;
+  #lastStatus = UNOPENED;
+
+  constructor(options: SyncedStoreOptions) {
+    if (!options?.name || !(options.remote instanceof RestStore)) {
+      throw new PairError(
+        'INVALID_ARGUMENT',
+        'A SyncedStore needs a `name`, and a RestStore as its `remote`.',
+      );
+    }
+    this.#catalog = new Catalog(options.models);
+    this.#options = options;
+    this.models = options.models;
+    this.remote = options.remote;
+    for (const schema of this.#catalog.schemas) this.remote.endpointOf(schema);
+    const stray = Object.keys(options.keep ?? {}).find((table) => !this.#catalog.find(table));
+    if (stray)
+      throw new PairError('INVALID_ARGUMENT', `\`keep\` names ${stray}, which is not among the models.`);
+    this.remote.subscribe(({ tables }) =>
+      this.#changes.emit({ tables: tables.filter((table) => !this.#catalog.find(table)) }),
+    );
+  }
+
+  get status(): SyncStatus {
+    return this.#link?.status ?? UNOPENED;
+  }
+
+  /** Sends what is waiting, and pulls. It does not throw when the server cannot be reached: the status says so. */
+  async sync(): Promise<SyncStatus> {
+    await (await this.#open()).sync();
+    return this.status;
+  }
+
+  onStatus(listener: (status: SyncStatus) => void): () => void {
+    // Opening starts the syncing that the listener wants to hear of.
+    this.#open().catch(Logger.error);
+    return this.#statuses.subscribe(listener);
+  }
+
+  /** The writes that the server has not taken, oldest first. */
+  async unsent(): Promise<UnsentWrite[]> {
+    const { replica } = await this.#open();
+    return replica.update(({ ledger }) =>
+      [...ledger.entries.values()].map((entry) => describeEntry(entry, this.#catalog)),
+    );
+  }
+
+  /** Decides on a write that is set aside. A rejected one is also corrected by simply editing its record. */
+  async resolve(id: number, decision: Decision): Promise<void> {
+    await (
+      await this.#open()
+    ).replica.updateEntry(id, (entry, outbox, state) => {
+      decide(outbox, entry, decision, this.#catalog);
+      // Its twins were kept out of the copy, and only a whole pull brings them again.
+      if (entry.hold?.kind === 'uncertain') state.pulled = state.syncedAt = undefined;
+    });
+  }
+
+  /** How many further writes would go if this one were discarded. */
+  async countDependants(id: number): Promise<number> {
+    return (await this.#open()).replica.update((outbox) => {
+      const entry = outbox.ledger.entries.get(id);
+      return entry ? outbox.dependants(entry).length - 1 : 0;
+    });
+  }
+
+  /** Whose data this is. A user whose session has expired stays, and can go on working. */
+  get user(): RemoteUser | null {
+    return this.remote.session.owner;
+  }
+
+  signIn(email: string, password: string): Promise<RemoteUser> {
+    return this.remote.signIn(email, password);
+  }
+
+  /** The user's copy and unsent writes stay in the browser, for their next sign-in. */
+  signOut(): Promise<boolean> {
+    return this.remote.signOut();
+  }
+
+  onUserChange(listener: (user: RemoteUser | null) => void): () => void {
+    return this.remote.onUserChange(() => listener(this.user));
+  }
+
+  /** Stops syncing and lets go of the database, until the store is next used. */
+  async close(): Promise<void> {
+    const opened = this.#opened;
+    this.#opened = this.#link = undefined;
+    await opened?.link.catch(() => undefined);
+    opened?.lifetime.abort();
+  }
+
+  get(schema: Schema, keys: readonly Key[]): Promise<(Row | null)[]> {
+    return this.#read(schema, keys, (store) => store.get(schema, keys.map(finalKeyOf)));
+  }
+
+  select(schema: Schema, query: QueryData, signal?: AbortSignal): Promise<Selection> {
+    return this.#read(schema, query, (store) =>
+      store.select(schema, { ...query, where: query.where?.map(finalCondition) }, signal),
+    );
+  }
+
+  aggregate(
+    schema: Schema,
+    where: Condition[],
+    aggregate: Aggregate,
+    signal?: AbortSignal,
+  ): Promise<GroupTotal[]> {
+    return this.#read(schema, where, (store) =>
+      store.aggregate(schema, where.map(finalCondition), aggregate, signal),
+    );
+  }
+
+  async write(writes: readonly Write[], options?: WriteOptions): Promise<(Row | null)[]> {
+    if (writes.every(({ schema }) => !this.#catalog.find(schema.table)))
+      return this.remote.write(writes.map(withFinalKeysIn));
+    return (await this.#open()).replica.write(writes, options);
+  }
+
+  async reserveKeys(schema: Schema, count: number, above: number): Promise<number> {
+    return (await this.#open()).replica.reserveKeys(schema, count, above);
+  }
+
+  fetchRows(schema: Schema, path: string, params: Readonly<Record<string, string | number>>): Promise<Row[]> {
+    return this.remote.fetchRows(schema, path, params);
+  }
+
+  subscribe(listener: (change: StoreChange) => void): () => void {
+    return this.#changes.subscribe(listener);
+  }
+
+  isUnsent({ table }: Schema, key: Key): boolean {
+    return Boolean(this.#link?.replica.outbox.ledger.on(rowId(table, key)).length);
+  }
+
+  /** If `question` names a provisional key that is replaced during the read, the read is made again. */
+  async #read<T>({ table }: Schema, question: unknown, read: (store: Store) => Promise<T>): Promise<T> {
+    if (!this.#catalog.find(table)) return read(this.remote);
+    const { replica } = await this.#open();
+    const knownKeys = finalKeys.size;
+    const answer = await read(replica.local);
+    if (!mentionsProvisional(JSON.stringify(question))) return answer;
+    await replica.refresh();
+    return finalKeys.size === knownKeys ? answer : read(replica.local);
+  }
+
+  /** The current user's link, which replaces any other user's. */
+  #open(): Promise<Link> {
+    const owner = this.user?.id;
+    if (this.#opened && this.#opened.owner === owner) return this.#opened.link;
+
+    const isSwitch = this.#opened !== undefined;
+    void this.close();
+    const lifetime = new AbortController();
+    const opened: Opened = { owner, lifetime, link: this.#connect(owner, lifetime.signal) };
+    this.#opened = opened;
+    opened.link.then(
+      (link) => {
+        if (this.#opened !== opened) return;
+        this.#link = link;
+        link.schedule();
+        this.#tellStatus();
+        if (isSwitch) this.#changes.emit({ tables: this.#catalog.schemas.map(({ table }) => table) });
+      },
+      () => this.#opened === opened && void this.close(),
+    );
+    return opened.link;
+  }
+
+  async #connect(owner: Opened['owner'], signal: AbortSignal): Promise<Link> {
+    const {
+      name,
+      models,
+      migrations,
+      keep,
+      autoSync = true,
+      interval,
+      platform = browserPlatform,
+    } = this.#options;
+    const { database, isInherited } = await databaseOf(platform, name, owner);
+    const local = platform.open({ name: database, models, migrations });
+    const replica = new Replica(local, migrations);
+    const link = new Link({
+      replica,
+      server: new Server(this.remote, owner),
+      whereOf: ({ table }) => own(keep, table)?.getConditions() ?? [],
+      exclusively: (work) => platform.exclusively(`pair-spa:sync:${database}`, work),
+      isAutomatic: autoSync,
+      interval,
+      onStatus: () => this.#tellStatus(),
+    });
+
+    // A new page, a sign-in or a network that is back is a reason to try at once.
+    const tryAgain = (): Promise<void> =>
+      replica.update((_, state) => {
+        if (state.setback && state.setback.kind !== 'failing') state.setback.retryAt = 0;
+      });
+    const onUser = (): void => void (this.user?.id === owner ? tryAgain() : this.#open()).catch(Logger.error);
+    const stops = [
+      local.subscribe((change) => void this.#relay(link, change)),
+      this.remote.onUserChange(onUser),
+    ];
+    globalThis.addEventListener?.('online', onUser, { signal });
+    signal.addEventListener('abort', () => {
+      link.stop();
+      for (const stop of stops) stop();
+      void local.close?.();
+    });
+
+    if (isInherited) await replica.update((_, state) => void (state.pulled = state.syncedAt = undefined));
+    await tryAgain();
+    return link;
+  }
+
+  /** Another tab may have changed the outbox, so it is read again before anyone hears of the change. */
+  async #relay(link: Link, change: StoreChange): Promise<void> {
+    await link.replica.refresh().catch(Logger.error);
+    if (link !== this.#link) return;
+    link.schedule();
+    this.#tellStatus();
+    if (change.tables.length > 0) this.#changes.emit(change);
+  }
+
+  #tellStatus(): void {
+    const { status } = this;
+    if (!isEqual(status, this.#lastStatus)) this.#statuses.emit((this.#lastStatus = status));
+  }
+}
