@@ -47,6 +47,11 @@ export class Runtime {
     this.applicationFor = applicationFor;
   }
 
+  /** Aborted when the application stops. */
+  get signal(): AbortSignal | undefined {
+    return this.#running?.signal;
+  }
+
   /** The URL in the address bar; with no page, the default one. */
   get currentUrl(): string {
     return this.navigator.history?.url ?? '';

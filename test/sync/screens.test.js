@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { Application } from 'pair-spa';
 import { signInModule, syncModule } from 'pair-spa/admin';
 import { choose, column, listsKeys, shows, startAdmin } from '../harness/admin.js';
 import { address, dialog } from '../harness/app.js';
@@ -11,6 +12,8 @@ describe('the screens, on a SyncedStore', () => {
   let store, server;
   muteConsole();
   beforeEach(async () => {
+    // The session is kept under the application's name.
+    Application.getInstance().configure({ name: 'test' });
     ({ store, server } = await startSynced());
     await server.create(Customer, { name: 'first', city: 'Oslo' });
     await store.signIn('ada', 'right');
@@ -87,6 +90,7 @@ describe('the screens, on a SyncedStore', () => {
     await choose('Save');
     await shows('1 waiting');
     await store.sync();
-    await listsKeys(3, 2, 1);
+    expect((await server.rows(Customer)).at(-1)).to.include({ name: 'mine', email: 'free@example.com' });
+    expect(store.status).to.include({ pending: 0, problems: 0 });
   });
 });

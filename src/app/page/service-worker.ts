@@ -7,18 +7,18 @@ import type { Runtime } from '../runtime.js';
 const UPDATE_CHECK = 3_600_000;
 
 export async function registerServiceWorker(
-  { toasts, shell, dialogs }: Runtime,
+  { toasts, shell, dialogs, signal }: Runtime,
   url: string,
 ): Promise<ServiceWorkerRegistration | null> {
-  const container = globalThis.navigator?.serviceWorker;
-  if (!container) return null;
-  const registration = await container.register(url);
+  // A test tool that blocks workers gives no registration.
+  const registration = await globalThis.navigator?.serviceWorker?.register(url);
+  if (!registration) return null;
   let isOffered = false;
 
   async function update(): Promise<void> {
     isOffered = false;
     if (shell.hasUnsavedInput() && !(await dialogs.confirmLeaving())) return offer();
-    const { waiting } = registration;
+    const { waiting } = registration!;
     if (!waiting) return location.reload();
     isOffered = true;
     waiting.addEventListener('statechange', () => waiting.state === 'activated' && location.reload());
@@ -34,12 +34,13 @@ export async function registerServiceWorker(
   }
 
   function watch(): void {
-    const { installing, active } = registration;
+    const { installing, active } = registration!;
     installing?.addEventListener('statechange', () => active && installing.state === 'installed' && offer());
   }
-  registration.addEventListener('updatefound', watch);
+  registration.addEventListener('updatefound', watch, { signal });
   watch();
   if (registration.waiting && registration.active) offer();
-  setInterval(() => void registration.update().catch(() => undefined), UPDATE_CHECK);
+  const timer = setInterval(() => void registration.update().catch(() => undefined), UPDATE_CHECK);
+  signal?.addEventListener('abort', () => clearInterval(timer));
   return registration;
 }
