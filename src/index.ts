@@ -31,6 +31,7 @@ export type {
   RecordOf,
 } from './orm/model-types.js';
 export type { Paginated, Query } from './orm/query.js';
+export { formFor } from './orm/record-form.js';
 export type { RelationInfo } from './orm/relations.js';
 export type { Transaction } from './orm/transaction.js';
 

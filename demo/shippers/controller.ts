@@ -4,7 +4,7 @@ import { Shipper } from '../models.js';
 export class ShippersController extends Controller {
   async editAction(): Promise<void> {
     const shipper = this.router.get(0) ? await this.getObjectRequestedById(Shipper) : new Shipper();
-    const form = shipper.getForm();
+    const form = await shipper.getForm();
 
     if (this.request.isPost() && (await form.isValid(this.request))) {
       await shipper.populateByRequest(this.request).store();

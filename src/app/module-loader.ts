@@ -1,5 +1,6 @@
 import { Router } from '../routing/router.js';
-import { NotFoundError, PairError, messageOf } from '../support/errors.js';
+import { NotFoundError, PairError } from '../support/errors.js';
+import { loadPart } from '../support/lazy.js';
 import { Translator } from '../support/translator.js';
 import type { Application } from './application.js';
 import type { Module, ModuleSource } from './module.js';
@@ -47,16 +48,7 @@ export class ModuleLoader {
     if (!source) throw pageNotFound(name);
     if (typeof source !== 'function') return source;
 
-    let loaded: Module | { default: Module };
-    try {
-      loaded = await source();
-    } catch (cause) {
-      throw new PairError(
-        'MODULE_LOAD_FAILED',
-        Translator.do('MODULE_LOAD_FAILED', [name, messageOf(cause)]),
-        { cause },
-      );
-    }
+    const loaded = await loadPart(name, source);
     const module = 'default' in loaded ? loaded.default : loaded;
     this.add(name, module);
     return module;

@@ -30,7 +30,7 @@ import type {
 } from './model-types.js';
 import { Query, type SortDirection } from './query.js';
 import { recordCache } from './record-cache.js';
-import { referenceSource } from './record-form.js';
+import { referenceSource } from './reference-source.js';
 import { assignStore, storeOf } from './registry.js';
 import { type RelationInfo, childRelations, describeRelations } from './relations.js';
 import { unserialize } from './serialization.js';

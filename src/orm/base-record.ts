@@ -13,6 +13,7 @@ import type {
 import type { Collection } from '../support/collection.js';
 import { type FieldErrors, PairError, describeErrors, describeValue } from '../support/errors.js';
 import type { DateFormat } from '../support/format.js';
+import { loadPart } from '../support/lazy.js';
 import { copy, isEqual, isPlainObject, pick } from '../support/objects.js';
 import { isDeletable, isReferenced } from './dependants.js';
 import { Hooks } from './hooks.js';
@@ -20,7 +21,6 @@ import { readRow, reload, valuesFromRow } from './loading.js';
 import type { AnyRecord, ModelClass, ParentOf, ReferenceName, Relations } from './model-types.js';
 import { deleteRecords, saveRecord, validateRecord } from './persistence.js';
 import { Query } from './query.js';
-import { formFor } from './record-form.js';
 import { formatProperty, recordHtml, recordLabel } from './record-html.js';
 import { populateByRequest } from './record-request.js';
 import { RecordState, STATE } from './record-state.js';
@@ -181,9 +181,11 @@ export abstract class BaseRecord<F extends Fields = Fields> extends Hooks {
   /**
    * A form with a fitting control for each property, or for those listed, filled from this record.
    * With a prefix for its controls' names, several records can share a form element: see `request.within()`.
+   * The controls are loaded on first use, so that a list does not wait for them.
    */
-  getForm(properties?: readonly PropertyName<F>[], prefix = ''): Form {
-    return formFor(this, properties, prefix);
+  async getForm(properties?: readonly PropertyName<F>[], prefix = ''): Promise<Form> {
+    const { formFor } = await loadPart('forms', () => import('./record-form.js'));
+    return formFor<AnyRecord>(this, properties, prefix);
   }
 
   /**

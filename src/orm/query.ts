@@ -2,7 +2,7 @@ import { filterRows } from '../query/evaluate.js';
 import { orderable } from '../query/conditions.js';
 import { Filter } from '../query/filter.js';
 import type { Aggregate, Direction, QueryData, Sort } from '../query/query-data.js';
-import type { Selection, Write } from '../query/store.js';
+import { type Selection, type Write, selectKeys } from '../query/store.js';
 import type { ColumnName, ColumnOfType, Columns, Inputs, Row } from '../schema/declarations.js';
 import { Collection } from '../support/collection.js';
 import { PairError, describeValue, wholeNumber } from '../support/errors.js';
@@ -136,7 +136,9 @@ export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>> {
   async *batches(size = 500): AsyncGenerator<Collection<R>> {
     wholeNumber('The batch size', size, 1);
     const where = this.getConditions();
-    const keys = (await this.#select()).rows.map((row) => this.schema.keyOf(row));
+    const keys = await withStore(this.schema, this.#transaction, 'select keys', (store) =>
+      selectKeys(store, this.schema, this.toJSON(), this.#signal),
+    );
     for (let start = 0; start < keys.length; start += size) {
       const rows = await readRows(this.schema, keys.slice(start, start + size), this.#transaction);
       const matches = filterRows(

@@ -1,45 +1,14 @@
 // The form that a model's declaration implies.
-import type { Suggestion } from '../forms/controls/suggestion-list.js';
-import type { ReferenceSource } from '../forms/controls/reference.js';
 import type { FormControl } from '../forms/form-control.js';
 import { Form } from '../forms/form.js';
+import type { PropertyName } from '../schema/declarations.js';
 import type { Property } from '../schema/property.js';
 import { AUDIT_PROPERTIES } from '../schema/schema.js';
 import { labelFor } from '../support/translator.js';
-import { findRecord } from './loading.js';
-import type { AnyRecord, ModelClass } from './model-types.js';
-import { Query } from './query.js';
-import { labelProperty } from './record-html.js';
+import type { AnyRecord, FieldsOf } from './model-types.js';
 import { type RecordState, STATE } from './record-state.js';
+import { referenceSource } from './reference-source.js';
 import { modelOf, parentRelation } from './relations.js';
-
-const SUGGESTIONS = 20;
-
-/** Lets a reference picker search a model by its label and its key. */
-export function referenceSource(model: ModelClass): ReferenceSource {
-  const { schema } = model;
-  const label = labelProperty(schema) ?? schema.key[0]!;
-  const searched = [label, ...schema.key]
-    .filter(({ type }) => type.name !== 'datetime')
-    .map(({ name }) => name);
-  const toSuggestion = (record: AnyRecord): Suggestion => ({
-    value: record.getId() as string | number,
-    text: record.getLabel(),
-  });
-
-  return {
-    async search(text) {
-      const matches = await new Query(model)
-        .search(text, searched)
-        .orderBy(label.name)
-        .limit(SUGGESTIONS)
-        .get();
-      return matches.map(toSuggestion);
-    },
-    labelOf: async (key) => (await findRecord(model, key))?.getLabel() ?? null,
-    parseKey: (text) => schema.parseKey(text),
-  };
-}
 
 function addControl(form: Form, { schema, isLoaded, values }: RecordState, property: Property): FormControl {
   const { type, limits, settings } = property;
@@ -97,7 +66,12 @@ function isRequired({ isLoaded, values }: RecordState, property: Property): bool
   return !(isLoaded && values[name] === '') && property.defaultValue() !== '';
 }
 
-export function formFor(record: AnyRecord, names: readonly string[] | undefined, prefix: string): Form {
+/** What `record.getForm()` resolves to, for code that cannot wait. Importing this loads the controls at once. */
+export function formFor<R extends AnyRecord>(
+  record: R,
+  names?: readonly PropertyName<FieldsOf<R>>[],
+  prefix = '',
+): Form {
   const state = record[STATE];
   const { schema } = state;
   const properties =

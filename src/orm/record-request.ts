@@ -1,5 +1,4 @@
 // From a submitted form to a record's values.
-import { JsonControl } from '../forms/controls/json.js';
 import type { PageRequest, SubmittedValue } from '../forms/page-request.js';
 import type { Property } from '../schema/property.js';
 import { AUDIT_PROPERTIES } from '../schema/schema.js';
@@ -26,7 +25,7 @@ function toValue(property: Property, { value, control }: SubmittedValue): unknow
   }
   if (given === null) return emptyValue(property);
 
-  if (property.type.name === 'json' && typeof given === 'string' && !(control instanceof JsonControl)) {
+  if (property.type.name === 'json' && typeof given === 'string' && !(control && 'parsesJson' in control)) {
     try {
       return JSON.parse(given) as unknown;
     } catch {

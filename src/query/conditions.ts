@@ -81,7 +81,7 @@ function compileValueTest(schema: Schema, condition: ValueCondition): ValueTest 
   }
 }
 
-function searchableText(value: unknown): string {
+export function searchableText(value: unknown): string {
   return value == null ? '' : String(value as string | number | string[]);
 }
 

@@ -43,6 +43,11 @@ export interface Store {
 
   select(schema: Schema, query: QueryData, signal?: AbortSignal): Promise<Selection>;
 
+  /**
+   * The keys of what `select` would give, where that is cheaper.
+   * @internal
+   */
+  selectKeys?(schema: Schema, query: QueryData): Promise<Key[]>;
   /** Totals in the order of their groups. */
   aggregate(
     schema: Schema,
@@ -71,4 +76,17 @@ export interface Store {
 
   /** Rows from a path of a backend, for `getObjectsByQuery()`. */
   fetchRows?(schema: Schema, path: string, params: Readonly<Record<string, string | number>>): Promise<Row[]>;
+}
+
+/** @internal */
+export async function selectKeys(
+  store: Store,
+  schema: Schema,
+  query: QueryData,
+  signal?: AbortSignal,
+): Promise<Key[]> {
+  return (
+    store.selectKeys?.(schema, query) ??
+    (await store.select(schema, query, signal)).rows.map((row) => schema.keyOf(row))
+  );
 }

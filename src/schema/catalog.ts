@@ -44,9 +44,10 @@ export class Catalog {
     return this.#schemas.get(table);
   }
 
-  /** Throws unless the store holds this table. */
-  require({ table }: Schema): void {
-    if (this.find(table)) return;
+  /** The store's own declaration of a table. It throws if there is none. */
+  require({ table }: Schema): Schema {
+    const schema = this.find(table);
+    if (schema) return schema;
     throw new PairError(
       'MODEL_NOT_IN_STORE',
       `This store does not hold ${table}. Add the model to the store's \`models\`.`,

@@ -30,7 +30,7 @@ export function recordNotFound(schema: Schema, key: unknown): NotFoundError {
   );
 }
 
-export function recordChanged(schema: Schema, key: unknown): ConflictError {
+export function recordChanged(schema: Pick<Schema, 'table'>, key: unknown): ConflictError {
   return new ConflictError(
     'RECORD_CHANGED',
     Translator.do('RECORD_CHANGED', [labelFor(schema.table), String(key)]),

@@ -167,8 +167,11 @@ async function deliverChange(courier: Courier, schema: Schema, entry: Entry): Pr
     const verdict = isExact && round === 0 ? 'send' : judge(change, theirs);
     if (verdict === 'done') return { row: theirs };
     if (verdict === 'conflict') return { hold: { kind: 'conflict', theirs } };
-    if (!after && !entry.isForced && (await harmsOthers(courier, schema, entry)))
-      return { hold: { kind: 'conflict', theirs: await read() } };
+    if (!after && !entry.isForced && (await harmsOthers(courier, schema, entry))) {
+      theirs = await read();
+      // Someone else may have deleted it just now.
+      return theirs ? { hold: { kind: 'conflict', theirs } } : { row: null };
+    }
 
     const write: ChangeWrite = after
       ? { type: 'update', schema, key, values: pick(after, names), previous: theirs! }

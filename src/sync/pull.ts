@@ -1,5 +1,6 @@
 // Brings the local copy up to date: through the change feed where there is one, and otherwise by reading it all.
 import { filterRows } from '../query/evaluate.js';
+import { selectKeys } from '../query/store.js';
 import type { Condition } from '../query/query-data.js';
 import type { Row } from '../schema/declarations.js';
 import { identify } from '../schema/keys.js';
@@ -38,11 +39,11 @@ function kept(job: PullJob, pulled: PulledRow): PulledRow {
 async function refreshTable(job: PullJob, schema: Schema): Promise<void> {
   const { replica, server } = job;
   const toPulled = (row: Row): PulledRow => kept(job, { schema, key: schema.keyOf(row), row });
-  const { rows: held } = await replica.local.select(schema, {});
+  const held = await selectKeys(replica.local, schema, {});
   const unsent = [...replica.outbox.ledger.entries.values()]
     .flatMap(({ change, effects }) => [change, ...effects])
     .filter(({ table }) => table === schema.table);
-  const keys = [...held.map((row) => schema.keyOf(row)), ...unsent.map(({ key }) => key)];
+  const keys = [...held, ...unsent.map(({ key }) => key)];
   const unseen = new Map(
     keys.filter((key) => ![key].flat().some(isProvisional)).map((key) => [identify(key), key]),
   );

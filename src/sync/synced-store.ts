@@ -1,9 +1,17 @@
 import type { Aggregate, Condition, GroupTotal, QueryData } from '../query/query-data.js';
-import type { Selection, Store, StoreChange, Write, WriteOptions } from '../query/store.js';
+import {
+  type Selection,
+  type Store,
+  type StoreChange,
+  type Write,
+  type WriteOptions,
+  selectKeys,
+} from '../query/store.js';
 import { Catalog, type StoredModel } from '../schema/catalog.js';
 import type { Key, Row } from '../schema/declarations.js';
 import type { Schema } from '../schema/schema.js';
 import type { LocalStoreOptions } from '../stores/local-store.js';
+import { recordChanged } from '../stores/write-batch.js';
 import { RestStore } from '../stores/rest/rest-store.js';
 import type { RemoteUser } from '../stores/rest/session.js';
 import { Emitter } from '../support/emitter.js';
@@ -108,11 +116,15 @@ export class SyncedStore implements Store {
     );
   }
 
-  /** Decides on a write that is set aside. A rejected one is also corrected by simply editing its record. */
-  async resolve(id: number, decision: Decision): Promise<void> {
-    await (
-      await this.#open()
-    ).replica.updateEntry(id, (entry, outbox, state) => {
+  /**
+   * Decides on one of the `unsent()` writes. A rejected one is also corrected by simply editing its record.
+   * If its state or the server's record has changed since it was read, this throws a ConflictError.
+   */
+  async resolve(write: UnsentWrite, decision: Decision): Promise<void> {
+    const { replica } = await this.#open();
+    await replica.updateEntry(write.id, (entry, outbox, state) => {
+      const now = describeEntry(entry, this.#catalog);
+      if (now.state !== write.state || !isEqual(now.theirs, write.theirs)) throw recordChanged(now, now.key);
       decide(outbox, entry, decision, this.#catalog);
       // Its twins were kept out of the copy, and only a whole pull brings them again.
       if (entry.hold?.kind === 'uncertain') state.pulled = state.syncedAt = undefined;
@@ -120,7 +132,7 @@ export class SyncedStore implements Store {
   }
 
   /** How many further writes would go if this one were discarded. */
-  async countDependants(id: number): Promise<number> {
+  async countDependants({ id }: UnsentWrite): Promise<number> {
     return (await this.#open()).replica.update((outbox) => {
       const entry = outbox.ledger.entries.get(id);
       return entry ? outbox.dependants(entry).length - 1 : 0;
@@ -160,6 +172,13 @@ export class SyncedStore implements Store {
   select(schema: Schema, query: QueryData, signal?: AbortSignal): Promise<Selection> {
     return this.#read(schema, query, (store) =>
       store.select(schema, { ...query, where: query.where?.map(finalCondition) }, signal),
+    );
+  }
+
+  /** @internal */
+  selectKeys(schema: Schema, query: QueryData): Promise<Key[]> {
+    return this.#read(schema, query, (store) =>
+      selectKeys(store, schema, { ...query, where: query.where?.map(finalCondition) }),
     );
   }
 

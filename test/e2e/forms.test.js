@@ -7,7 +7,7 @@ async function saveThroughForm({ values, typed }) {
   const Event = ActiveRecord.define('events', { id: field.id(), day: field.date(), at: field.datetime() });
   ActiveRecord.useStore(new MemoryStore({ models: [Event] }));
   const [event] = await Event.createMany([values]);
-  const form = event.getForm();
+  const form = await event.getForm();
   render(form.render(), document.body);
   const element = document.querySelector('form');
   const shownDay = element.day.value;

@@ -107,7 +107,9 @@ describe('the built demo, offline', () => {
 
     await page.getByLabel('City').fill('typing');
     appendFileSync(join(demo.folder, 'sw.js'), '\n// A new version');
-    await page.evaluate(async () => void (await (await navigator.serviceWorker.ready).update()));
+    await page.evaluate(async () => {
+      await (await navigator.serviceWorker.ready).update();
+    });
     await page.click('.pair-toast >> text=Reload');
     await page.click('.swal2-cancel');
     assert.equal(await page.getByLabel('City').inputValue(), 'typing');

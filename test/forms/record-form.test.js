@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { ActiveRecord, Form, MemoryStore, Translator, field, html } from 'pair-spa';
+import { ActiveRecord, Form, MemoryStore, Translator, field, formFor, html } from 'pair-spa';
 import { $, $$, press, textOf, type } from '../harness/dom.js';
 import { post, show, showForm, submit } from '../harness/forms.js';
 import { indexedDbStore } from '../harness/stores.js';
@@ -78,7 +78,7 @@ describe('a record’s form', () => {
       Translator.getInstance().setLocale(locale);
       const [record] = await Sample.createMany([{ ...given }]);
       const before = record.toArray();
-      const form = record.getForm();
+      const form = await record.getForm();
       const element = showForm(form);
       expect(element.checkValidity()).to.equal(true);
       await save(record, form, element);
@@ -102,10 +102,10 @@ describe('a record’s form', () => {
     const property = fc.asyncProperty(values, locales, async (given, locale) => {
       Translator.getInstance().setLocale(locale);
       const original = new Sample({ ...given });
-      const element = showForm(original.getForm());
+      const element = showForm(await original.getForm());
       const request = post(new FormData(element));
       const copy = new Sample();
-      expect(await copy.getForm().isValid(request)).to.equal(true);
+      expect(await (await copy.getForm()).isValid(request)).to.equal(true);
       expect(copy.populateByRequest(request).toArray()).to.deep.equal(original.toArray());
       element.remove();
     });
@@ -116,7 +116,7 @@ describe('a record’s form', () => {
     const row = { ...new Sample().toArray(), level: 'retired', flags: ['a', 'z'] };
     await Sample.getStore().write([{ type: 'insert', schema: Sample.schema, values: row }]);
     const record = await Sample.find(1);
-    const form = record.getForm();
+    const form = await record.getForm();
     const element = showForm(form);
     type(element.nickname, 'n');
     await save(record, form, element);
@@ -128,7 +128,7 @@ describe('a record’s form', () => {
 
   it('sets no field that is disabled, absent or slipped in', async () => {
     const [record] = await Sample.createMany([{ active: true, known: true, count: 1, ratio: 2 }]);
-    const form = record.getForm(['id', 'name', 'active', 'ratio']);
+    const form = await record.getForm(['id', 'name', 'active', 'ratio']);
     form.control('active').disabled();
     form.control('ratio').readonly();
     const element = showForm(form);
@@ -148,9 +148,9 @@ describe('a record’s form', () => {
 
   it('carries nothing over to another record', async () => {
     const [first, second] = await Sample.createMany([{ name: 'one' }, { name: 'two' }]);
-    for (const next of [() => second.getForm(), (form) => form.fill(second)]) {
+    for (const next of [() => formFor(second), (form) => form.fill(second)]) {
       const draw = (form) => html`${form.render(form.renderFields())}`;
-      const form = first.getForm();
+      const form = await first.getForm();
       const host = show(draw(form));
       type($('[name=name]', host), 'typed');
       type($('[name=count]', host), 'bad');
@@ -172,7 +172,7 @@ describe('a record’s form', () => {
     canvas.getContext('2d').fillRect(0, 0, 3, 2);
     const picture = new File([await canvas.convertToBlob()], 'dot.png', { type: 'image/png' });
     const record = new Sample();
-    const form = record.getForm(['photo']);
+    const form = await record.getForm(['photo']);
     const element = showForm(form);
     const choose = (file) => {
       const transfer = new DataTransfer();
@@ -189,7 +189,7 @@ describe('a record’s form', () => {
 
     const stored = await Sample.find(1);
     expect(await stored.photo.arrayBuffer()).to.deep.equal(await picture.arrayBuffer());
-    const again = stored.getForm(['photo']);
+    const again = await stored.getForm(['photo']);
     const shown = showForm(again);
     expect(textOf('.pair-files span', shown)).to.contain('dot.png');
     $('.pair-files button', shown).click();
@@ -217,7 +217,7 @@ describe('the reference picker', () => {
     });
     await store.write(Array.from({ length: 100_000 }, insert));
     const [record] = await Sample.createMany([{ ownerId: 99_999 }]);
-    const form = record.getForm(['ownerId']);
+    const form = await record.getForm(['ownerId']);
     const element = showForm(form);
     const input = $('[role=combobox]', element);
     await until(() => input.value === 'Owner n99999');

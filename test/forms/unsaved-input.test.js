@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { ActiveRecord, Application, Controller, MemoryStore, field, html } from 'pair-spa';
+import { ActiveRecord, Application, Controller, MemoryStore, field, html, formFor } from 'pair-spa';
 import {
   address,
   click,
@@ -29,7 +29,7 @@ class Account extends ActiveRecord.define('accounts', {
 class Accounts extends Controller {
   async editAction() {
     const account = await Account.load(this.router.get(0));
-    if (this.request.isPost() && (await account.getForm().isValid(this.request))) {
+    if (this.request.isPost() && (await formFor(account).isValid(this.request))) {
       await account.populateByRequest(this.request).store();
       return this.redirect('home');
     }
@@ -39,7 +39,7 @@ class Accounts extends Controller {
 
 const edit = viewOf((view) => {
   shownView = view;
-  const form = view.vars.account.getForm();
+  const form = formFor(view.vars.account);
   return html`${form.render(html`${form.renderFields()}<button id="save">Save</button>`)}
     <a id="away" href="home">Home</a>`;
 });

@@ -33,3 +33,9 @@ export function describeOnEachStore(title, models, suite) {
 }
 
 export const idsOf = async (query) => (await query.get()).map((record) => record.getId()).toArray();
+
+/** The list index then has many chunks, and folds its log, on a handful of rows. */
+export const tinyIndexStore = (options) =>
+  indexedDbStore({ indexLimits: { chunkRows: 3, loggedChanges: 2 }, ...options });
+
+export const CONTRACT_STORES = { ...LOCAL_STORES, 'IndexedDbStore with tiny chunks': tinyIndexStore };

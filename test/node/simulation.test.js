@@ -23,6 +23,10 @@ describe('the simulation of syncing', () => {
     assert.ok(applied > 4000);
   });
 
+  it('keeps them when a decision comes too late, and when two users delete one record at once', async () => {
+    for (const seed of [961, 969, 1072, 1712, 2098]) await simulate(seed);
+  });
+
   it('keeps those that can be kept against a server like Pair', async () => {
     for (let seed = 485; seed < 525; seed++)
       await simulate(seed, { isPair: true }).catch((error) => assert.fail(`Seed ${seed}: ${error.message}`));

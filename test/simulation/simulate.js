@@ -158,8 +158,8 @@ async function decideAtRandom(world, client, { store }, witness) {
   see(write);
   witness.interrupted.add(client);
   const decision = world.pick(CHOICES[write.state]);
-  const hasDependants = (await store.countDependants(write.id)) > 0;
-  await store.resolve(write.id, decision);
+  const hasDependants = (await store.countDependants(write)) > 0;
+  await store.resolve(write, decision).catch(tolerate);
 
   // The user is told of the writes that go with one that is dropped.
   const left = new Set((await store.unsent()).map(({ id }) => id));
@@ -192,8 +192,10 @@ export async function simulate(seed, { isPair = false, dropsKeys = false } = {})
     else if (roll < 0.09) await world.finish(decideAtRandom(world, client, tab, witness));
     else if (roll < 0.17 && !tab.isSyncing)
       tab.isSyncing = tab.store.sync().then(() => (tab.isSyncing = false));
-    else if (roll > 0.992) client.crash(tab) ?? client.openTab();
-    else await world.step();
+    else if (roll > 0.992) {
+      client.crash(tab);
+      client.openTab();
+    } else await world.step();
   }
 
   world.isStormy = false;

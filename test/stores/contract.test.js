@@ -1,4 +1,4 @@
-import { LOCAL_STORES } from '../harness/stores.js';
+import { CONTRACT_STORES } from '../harness/stores.js';
 import { storeContract } from './contract.js';
 
-for (const [name, makeStore] of Object.entries(LOCAL_STORES)) storeContract(name, makeStore);
+for (const [name, makeStore] of Object.entries(CONTRACT_STORES)) storeContract(name, makeStore);

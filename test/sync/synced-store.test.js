@@ -83,17 +83,24 @@ for (const [kindName, kind] of Object.entries({
       await Customer.where('id', 1).update({ name: 'mine 2', city: 'Mine 2' });
       await server.update(Customer, 1, { name: 'theirs', city: 'Theirs', email: null });
       expect(await store.sync()).to.include({ pending: 0, problems: 1 });
-      const [{ id, original, mine, theirs, contested }] = await store.unsent();
+      const [write] = await store.unsent();
+      const { original, mine, theirs, contested } = write;
       expect([pluck([original, mine, theirs], 'name'), contested]).to.deep.equal([
         ['mine', 'mine 2', 'theirs'],
         ['name', 'city'],
       ]);
       expect((await Customer.find(1)).toArray()).to.include({ name: 'mine 2', email: null });
 
-      expect((await failureOf(store.resolve(id, { fields: { name: 'mine' } }))).message).to.contain(
+      expect((await failureOf(store.resolve(write, { fields: { name: 'mine' } }))).message).to.contain(
         'city needs',
       );
-      await store.resolve(id, { fields: { name: 'mine', city: 'theirs' } });
+
+      // A decision on values that the user has not seen is refused.
+      await server.update(Customer, 1, { name: 'theirs again' });
+      await store.sync();
+      expect((await failureOf(store.resolve(write, 'mine'))).code).to.equal('RECORD_CHANGED');
+
+      await store.resolve((await store.unsent())[0], { fields: { name: 'mine', city: 'theirs' } });
       await store.sync();
       expect([(await Customer.find(1)).toArray(), ...(await server.rows(Customer))]).to.deep.equal(
         Array(2).fill({ id: 1, name: 'mine 2', city: 'Theirs', email: null }),
@@ -123,8 +130,8 @@ for (const [kindName, kind] of Object.entries({
         [1],
       ]);
 
-      for (const [index, { id }] of (await store.unsent()).entries())
-        await store.resolve(id, index === 1 ? 'theirs' : 'mine');
+      for (const [index, write] of (await store.unsent()).entries())
+        await store.resolve(write, index === 1 ? 'theirs' : 'mine');
       await store.sync();
       expect([
         pluck(await server.rows(Order), 'total'),
@@ -138,12 +145,12 @@ for (const [kindName, kind] of Object.entries({
       const [customer] = await Customer.createMany([{ name: 'mine', email: 'taken@example.com' }]);
       await Order.createMany([{ customerId: customer.id }, { total: 7 }]);
       await store.sync();
-      const [{ id, errors }] = await store.unsent();
-      expect([await statesOf(store), Object.keys(errors), await store.countDependants(id)]).to.deep.equal([
-        ['rejected', 'waiting'],
-        ['email'],
-        1,
-      ]);
+      const [write] = await store.unsent();
+      expect([
+        await statesOf(store),
+        Object.keys(write.errors),
+        await store.countDependants(write),
+      ]).to.deep.equal([['rejected', 'waiting'], ['email'], 1]);
       expect(pluck(await server.rows(Order), 'total')).to.deep.equal([7]);
 
       await Object.assign(customer, { email: 'free@example.com' }).store();
@@ -159,7 +166,7 @@ for (const [kindName, kind] of Object.entries({
       await script({ on: kind.isPair ? 'DELETE' : 'POST', status: 403, body: { code: 'FORBIDDEN' } });
       await store.sync();
       expect([await statesOf(store), await OrderLine.countAllObjects()]).to.deep.equal([['rejected'], 0]);
-      await store.resolve((await store.unsent())[0].id, 'discard');
+      await store.resolve((await store.unsent())[0], 'discard');
       expect([await Order.countAllObjects(), await OrderLine.countAllObjects()]).to.deep.equal([1, 1]);
     });
 
@@ -199,7 +206,7 @@ for (const [kindName, kind] of Object.entries({
         1,
       ]);
 
-      if (kind.isPair) await store.resolve((await store.unsent())[0].id, { sameAs: 1 });
+      if (kind.isPair) await store.resolve((await store.unsent())[0], { sameAs: 1 });
       await store.sync();
       expect([
         await idsOf(Customer.query()),

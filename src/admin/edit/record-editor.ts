@@ -7,6 +7,7 @@ import {
   type Row,
   type Transaction,
   ValidationError,
+  formFor,
   formatDateTime,
 } from '../../index.js';
 import { isEqual } from '../../support/objects.js';
@@ -43,7 +44,8 @@ export class RecordEditor {
     const properties = offered.filter(
       (property) => property.name !== except && admin.accessTo(property, record) !== 'none',
     );
-    const form = record.getForm(
+    const form = formFor(
+      record,
       properties.map(({ name }) => name),
       prefix,
     );

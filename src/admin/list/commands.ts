@@ -4,6 +4,7 @@ import {
   Form,
   PageRequest,
   type Property,
+  formFor,
   formatNumber,
   html,
   translateLabel,
@@ -105,7 +106,7 @@ function askForChange(
 
   function show(property: Property): void {
     const record = new admin.model();
-    const form = record.getForm([property.name]).unguarded().novalidate();
+    const form = formFor(record, [property.name]).unguarded().novalidate();
     form.control(property.name).label(text('NEW_VALUE'));
     const chooser = new Form()
       .select('$property')

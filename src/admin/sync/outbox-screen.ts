@@ -219,7 +219,7 @@ export class OutboxScreen implements Screen {
     const { app } = this.#view;
     return handler(this.#view, async () => {
       const isDropping = decision === 'discard' || (decision === 'theirs' && !write.theirs);
-      const others = isDropping ? await this.#store.countDependants(write.id) : 0;
+      const others = isDropping ? await this.#store.countDependants(write) : 0;
       const question = { confirmText: text('DISCARD'), danger: true };
       if (
         (decision === 'discard' || others > 0) &&
@@ -230,7 +230,7 @@ export class OutboxScreen implements Screen {
         ))
       )
         return;
-      await this.#store.resolve(write.id, decision);
+      await this.#store.resolve(write, decision);
     });
   }
 }

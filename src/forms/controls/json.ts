@@ -6,6 +6,12 @@ import { TextareaControl } from './textarea.js';
 
 /** Any JSON value, edited as text. */
 export class JsonControl extends TextareaControl {
+  /**
+   * Lets records tell this control from others without importing it.
+   * @internal
+   */
+  readonly parsesJson = true;
+
   constructor(name: string, attributes?: Attributes) {
     super(name, { spellcheck: 'false', ...attributes });
     this.class('pair-code');

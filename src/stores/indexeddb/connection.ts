@@ -2,14 +2,22 @@ import { type IDBPDatabase, openDB } from 'idb';
 import { PairError, QuotaError, messageOf } from '../../support/errors.js';
 import { notices } from '../../support/notices.js';
 import { Translator } from '../../support/translator.js';
-import { type Declarations, LAYOUT_KEY, type Layout, META, isUpToDate, unawaited } from './layout.js';
+import {
+  type Declarations,
+  LAYOUT_KEY,
+  type Layout,
+  META,
+  isUpToDate,
+  type WriteTransaction,
+  unawaited,
+} from './layout.js';
 import { type UpgradePlan, checkFormat, upgrade } from './upgrade.js';
 
 /** How long another tab gets to let go of the database before waiting callers are told. */
 const BLOCKED_GRACE = 2000;
 
 /** The browser's storage failures as our own errors. Any other error passes through. */
-export function toStorageError(error: unknown): unknown {
+function toStorageError(error: unknown): unknown {
   if (!(error instanceof DOMException)) return error;
   if (error.name === 'QuotaExceededError') {
     return new QuotaError('QUOTA_EXCEEDED', Translator.do('QUOTA_EXCEEDED'), { cause: error });
@@ -21,10 +29,12 @@ export function toStorageError(error: unknown): unknown {
 export class Connection {
   readonly #name: string;
   readonly #declarations: Declarations;
+  readonly #onOpen: () => void;
   #database: Promise<IDBPDatabase> | undefined;
   #isOutdated = false;
 
-  constructor(name: string, declarations: Declarations) {
+  constructor(name: string, declarations: Declarations, onOpen: () => void) {
+    this.#onOpen = onOpen;
     this.#name = name;
     this.#declarations = declarations;
   }
@@ -39,6 +49,30 @@ export class Connection {
       if (!(error instanceof DOMException && error.name === 'InvalidStateError')) throw error;
       if (this.#database === opened) this.#database = undefined;
       return start(await this.#get());
+    }
+  }
+
+  /** Runs one transaction over the named object stores, or over all. `work` must await nothing but requests. */
+  async run<T>(
+    names: string[] | null,
+    mode: 'readonly' | 'readwrite',
+    work: (transaction: WriteTransaction) => Promise<T>,
+  ): Promise<T> {
+    // Strict durability: a write that has resolved survives a power cut.
+    const transaction = (await this.use((database) =>
+      database.transaction(names ?? Array.from(database.objectStoreNames), mode, { durability: 'strict' }),
+    )) as WriteTransaction;
+    unawaited(transaction.done);
+
+    try {
+      const result = await work(transaction);
+      if (mode === 'readwrite') await transaction.done;
+      return result;
+    } catch (error) {
+      // When the browser aborts, the requests only say "aborted"; the transaction holds the reason.
+      const reason = transaction.error ?? error;
+      abort(transaction);
+      throw toStorageError(reason);
     }
   }
 
@@ -66,6 +100,7 @@ export class Connection {
       this.#connect(onBlocked, extraTables).then(
         (database) => {
           this.#database = Promise.resolve(database);
+          this.#onOpen();
           resolve(database);
         },
         (error: unknown) => {
@@ -142,7 +177,7 @@ export class Connection {
   }
 }
 
-export function abort(transaction: { abort(): void; done: Promise<void> }): void {
+function abort(transaction: { abort(): void; done: Promise<void> }): void {
   unawaited(transaction.done);
   try {
     transaction.abort();

@@ -4,7 +4,7 @@ import { identify } from '../../schema/keys.js';
 import type { Schema } from '../../schema/schema.js';
 import { isEqual } from '../../support/objects.js';
 import type { Tables } from '../tables.js';
-import { META, type ReadTransaction, type WriteTransaction, unawaited } from './layout.js';
+import { META, type ReadTransaction, type WriteTransaction, layoutOf, unawaited } from './layout.js';
 
 /** Above this many values, one read of the whole table is cheaper than a lookup for each. */
 const MAX_LOOKUPS = 500;
@@ -21,24 +21,38 @@ export async function readRow(transaction: ReadTransaction, schema: Schema, key:
   return ((await transaction.objectStore(schema.table).get(key as IDBValidKey)) as Row | undefined) ?? null;
 }
 
-/** The rows that may match: through an index if one of the conditions is an equality on it. */
+/** The first condition that one of IndexedDB's own indexes can answer: an equality, or a short list. */
+export function findLookup(
+  schema: Schema,
+  where: Condition[],
+): { property: string; operands: unknown[] } | undefined {
+  for (const condition of where) {
+    if (condition.op !== 'in' && (condition.op !== '=' || condition.part)) continue;
+    const { property } = condition;
+    const { key, indexes } = layoutOf(schema);
+    const operands = 'values' in condition ? condition.values : [condition.value];
+    const isIndexed = key.join() === property || indexes.includes(property);
+    if (isIndexed && operands.length <= MAX_LOOKUPS) return { property, operands };
+  }
+  return undefined;
+}
+
+/** The rows that may match: all of them, or fewer where an index tells. */
 export async function readCandidates(
   transaction: ReadTransaction,
   schema: Schema,
   where: Condition[],
 ): Promise<Row[]> {
-  for (const condition of where) {
-    if (condition.op !== 'in' && (condition.op !== '=' || condition.part)) continue;
-    const index = indexFor(transaction, schema, condition.property);
-    const operands = 'values' in condition ? condition.values : [condition.value];
-    if (!index || operands.length > MAX_LOOKUPS) continue;
+  const lookup = findLookup(schema, where);
+  const index = lookup && indexFor(transaction, schema, lookup.property);
+  if (!index) return transaction.objectStore(schema.table).getAll();
 
-    const property = schema.property(condition.property);
-    const values = operands.filter((operand) => operand !== null).map((operand) => property.parse(operand));
-    const distinct = new Map(values.map((value) => [identify(value), value as IDBValidKey]));
-    return (await Promise.all([...distinct.values()].map((value) => index.getAll(value)))).flat();
-  }
-  return transaction.objectStore(schema.table).getAll();
+  const property = schema.property(lookup.property);
+  const values = lookup.operands
+    .filter((operand) => operand !== null)
+    .map((operand) => property.parse(operand));
+  const distinct = new Map(values.map((value) => [identify(value), value as IDBValidKey]));
+  return (await Promise.all([...distinct.values()].map((value) => index.getAll(value)))).flat();
 }
 
 export function tablesOf(transaction: WriteTransaction): Tables {

@@ -1,4 +1,3 @@
-import { aggregateRows, selectRows } from '../../query/evaluate.js';
 import type { Aggregate, Condition, GroupTotal, QueryData } from '../../query/query-data.js';
 import type { Selection, StoreChange } from '../../query/store.js';
 import type { Key, Row } from '../../schema/declarations.js';
@@ -6,22 +5,19 @@ import type { Schema } from '../../schema/schema.js';
 import { PairError } from '../../support/errors.js';
 import { LocalStore, type LocalStoreOptions } from '../local-store.js';
 import type { Snapshot } from '../snapshot.js';
-import type { Tables } from '../tables.js';
-import { Connection, abort, toStorageError } from './connection.js';
-import { readCandidates, readRow, tablesOf } from './idb-tables.js';
-import {
-  LAYOUT_KEY,
-  type Layout,
-  META,
-  type WriteTransaction,
-  readTable,
-  replaceTable,
-  unawaited,
-} from './layout.js';
+import { type Tables, watchTables } from '../tables.js';
+import { Connection } from './connection.js';
+import { IdbQueries } from './idb-queries.js';
+import { readRow, tablesOf } from './idb-tables.js';
+import { LAYOUT_KEY, type Layout, META, readTable, replaceTable } from './layout.js';
+import { INDEX_LIMITS, type IndexLimits, type RowChange } from './list-index/format.js';
+import { updateIndex } from './list-index/maintenance.js';
 
 export interface IndexedDbStoreOptions extends LocalStoreOptions {
   /** The database's name. Applications on one origin need different ones. */
   name: string;
+  /** @internal */
+  indexLimits?: IndexLimits;
 }
 
 export interface StorageUsage {
@@ -36,6 +32,8 @@ export interface StorageUsage {
 export class IndexedDbStore extends LocalStore {
   readonly name: string;
   readonly #connection: Connection;
+  readonly #queries: IdbQueries;
+  readonly #indexLimits: IndexLimits;
   #otherTabs: BroadcastChannel | undefined;
 
   constructor(options: IndexedDbStoreOptions) {
@@ -43,12 +41,16 @@ export class IndexedDbStore extends LocalStore {
     if (!options.name)
       throw new PairError('INVALID_ARGUMENT', 'An IndexedDbStore needs a `name` for its database.');
     this.name = options.name;
-    this.#connection = new Connection(this.name, { catalog: this.catalog, migrations: this.migrations });
+    this.#connection = new Connection(this.name, { catalog: this.catalog, migrations: this.migrations }, () =>
+      this.#channel(),
+    );
+    this.#indexLimits = options.indexLimits ?? INDEX_LIMITS;
+    this.#queries = new IdbQueries(this.#connection, this.catalog, this.#indexLimits);
   }
 
   async get(schema: Schema, keys: readonly Key[]): Promise<(Row | null)[]> {
     this.catalog.require(schema);
-    return this.#run([schema.table], 'readonly', (transaction) =>
+    return this.#connection.run([schema.table], 'readonly', (transaction) =>
       Promise.all(keys.map((key) => readRow(transaction, schema, key))),
     );
   }
@@ -74,31 +76,40 @@ export class IndexedDbStore extends LocalStore {
   close(): Promise<void> {
     this.#otherTabs?.close();
     this.#otherTabs = undefined;
+    this.#queries.clear();
     return this.#connection.close();
   }
 
-  async select(schema: Schema, query: QueryData): Promise<Selection> {
-    return selectRows(schema, await this.#candidates(schema, query.where ?? []), query);
+  select(schema: Schema, query: QueryData): Promise<Selection> {
+    return this.#queries.select(schema, query);
   }
 
-  async aggregate(schema: Schema, where: Condition[], aggregate: Aggregate): Promise<GroupTotal[]> {
-    return aggregateRows(schema, await this.#candidates(schema, where), where, aggregate);
+  /** @internal */
+  selectKeys(schema: Schema, query: QueryData): Promise<Key[]> {
+    return this.#queries.selectKeys(schema, query);
   }
 
-  /** The rows that may match: all of them, or fewer where an index tells. */
-  #candidates(schema: Schema, where: Condition[]): Promise<Row[]> {
-    this.catalog.require(schema);
-    return this.#run([schema.table], 'readonly', (transaction) => readCandidates(transaction, schema, where));
+  aggregate(schema: Schema, where: Condition[], aggregate: Aggregate): Promise<GroupTotal[]> {
+    return this.#queries.aggregate(schema, where, aggregate);
   }
 
   /** @internal */
   protected transact<T>(work: (tables: Tables) => Promise<T>): Promise<T> {
-    return this.#run(null, 'readwrite', (transaction) => work(tablesOf(transaction)));
+    return this.#connection.run(null, 'readwrite', async (transaction) => {
+      const changes = new Map(this.catalog.schemas.map(({ table }) => [table, [] as RowChange[]]));
+      const result = await work(
+        watchTables(tablesOf(transaction), ({ table }, key, row) => changes.get(table)!.push([key, row])),
+      );
+      for (const [table, own] of changes) {
+        if (own.length > 0) await updateIndex(transaction, this.catalog.find(table)!, own, this.#indexLimits);
+      }
+      return result;
+    });
   }
 
   /** @internal */
   protected readSnapshot(): Promise<Snapshot> {
-    return this.#run(null, 'readonly', async (transaction) => {
+    return this.#connection.run(null, 'readonly', async (transaction) => {
       const { tables, migrations } = (await transaction.objectStore(META).get(LAYOUT_KEY)) as Layout;
       const snapshot: Snapshot = { tables: new Map(), migrations };
       for (const [name, table] of Object.entries(tables))
@@ -114,7 +125,7 @@ export class IndexedDbStore extends LocalStore {
     if (missing.length > 0)
       await this.#connection.addTables(new Map(missing.map(([name, { key }]) => [name, key])));
 
-    await this.#run(null, 'readwrite', async (transaction) => {
+    await this.#connection.run(null, 'readwrite', async (transaction) => {
       const meta = transaction.objectStore(META);
       const layout = (await meta.get(LAYOUT_KEY)) as Layout;
       for (const [name, table] of tables) {
@@ -139,30 +150,5 @@ export class IndexedDbStore extends LocalStore {
       );
     }
     return this.#otherTabs;
-  }
-
-  /** Runs one transaction over the named object stores, or over all. `work` must await nothing but requests. */
-  async #run<T>(
-    names: string[] | null,
-    mode: 'readonly' | 'readwrite',
-    work: (transaction: WriteTransaction) => Promise<T>,
-  ): Promise<T> {
-    // Strict durability: a write that has resolved survives a power cut.
-    const transaction = (await this.#connection.use((database) =>
-      database.transaction(names ?? Array.from(database.objectStoreNames), mode, { durability: 'strict' }),
-    )) as WriteTransaction;
-    this.#channel();
-    unawaited(transaction.done);
-
-    try {
-      const result = await work(transaction);
-      if (mode === 'readwrite') await transaction.done;
-      return result;
-    } catch (error) {
-      // When the browser aborts, the requests only say "aborted"; the transaction holds the reason.
-      const reason = transaction.error ?? error;
-      abort(transaction);
-      throw toStorageError(reason);
-    }
   }
 }

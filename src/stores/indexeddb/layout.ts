@@ -14,6 +14,9 @@ export const LAYOUT_KEY = 'layout';
 
 export const sequenceKey = (table: string): string[] => [SEQUENCE, table];
 
+/** The head of a table's list index, and the start of the keys of its other entries. */
+export const indexKey = (table: string): string[] => ['list-index', table];
+
 export type ReadTransaction = IDBPTransaction<unknown, string[], IDBTransactionMode>;
 export type WriteTransaction = IDBPTransaction<unknown, string[], 'readwrite' | 'versionchange'>;
 
@@ -88,6 +91,7 @@ export async function replaceTable(
   const sequence = Math.max(table.sequence, await readSequence(transaction, name));
   unawaited(transaction.objectStore(META).put(sequence, sequenceKey(name)));
 
+  unawaited(transaction.objectStore(META).delete(indexKey(name)));
   const store = transaction.objectStore(name);
   unawaited(store.clear());
   for (const row of table.rows) unawaited(store.put(row, keyIn(table, row) as IDBValidKey));

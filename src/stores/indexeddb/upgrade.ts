@@ -9,11 +9,14 @@ import {
   LAYOUT_KEY,
   type Layout,
   META,
+  indexKey,
   layoutOf,
   readTable,
   replaceTable,
   sequenceKey,
 } from './layout.js';
+import { INDEX_LIMITS, entriesUnder } from './list-index/format.js';
+import { buildIndex } from './list-index/maintenance.js';
 
 type UpgradeTransaction = IDBPTransaction<unknown, string[], 'versionchange'>;
 
@@ -53,6 +56,7 @@ async function migrateTables(
   for (const renamed of names.filter((name) => !snapshot.tables.has(name))) {
     database.deleteObjectStore(renamed);
     await transaction.objectStore(META).delete(sequenceKey(renamed));
+    await transaction.objectStore(META).delete(entriesUnder(indexKey(renamed)));
     delete layout.tables[renamed];
   }
   for (const [name, table] of snapshot.tables) {
@@ -89,7 +93,9 @@ export async function upgrade(
 
   for (const schema of plan.catalog.schemas) {
     const wanted = layoutOf(schema);
+    const isNew = !own(layout.tables, schema.table);
     addTable(database, layout, schema.table, wanted.key);
+    if (isNew) await buildIndex(transaction, schema, INDEX_LIMITS);
     layout.tables[schema.table] = wanted;
 
     // Uniqueness is checked on each write, not by the index: old duplicates must not block an upgrade.

@@ -1,0 +1,201 @@
+import { expect } from 'chai';
+import fc from 'fast-check';
+import { openDB } from 'idb';
+import { ActiveRecord, MemoryStore, field } from 'pair-spa';
+import { idsOf, indexedDbStore, tinyIndexStore, uniqueName } from '../harness/stores.js';
+import { failureOf, muteConsole } from '../harness/waiting.js';
+
+const define = (fields) => ActiveRecord.define('items', { id: field.id(), name: field.string(), ...fields });
+const named = (...names) => names.map((name) => ({ name }));
+const byName = (Item) => idsOf(Item.orderBy('name').limit(10));
+
+/** Runs `work` with a method of IndexedDB's object stores replaced. */
+async function patching(method, replacement, work) {
+  const original = IDBObjectStore.prototype[method];
+  IDBObjectStore.prototype[method] = function (...args) {
+    replacement(this, ...args);
+    return original.apply(this, args);
+  };
+  try {
+    return await work();
+  } finally {
+    IDBObjectStore.prototype[method] = original;
+  }
+}
+
+/** What `work` reads in bulk: a table, or a part of the index. */
+async function sweepsOf(work) {
+  const sweeps = [];
+  await patching('getAll', ({ name }, range) => sweeps.push(name === '$pair' ? range.lower[2] : name), work);
+  return sweeps;
+}
+
+describe('the list index', () => {
+  let name;
+  muteConsole();
+  beforeEach(() => (name = uniqueName()));
+
+  function openTab(fields, options) {
+    const Item = define(fields);
+    Item.useStore(tinyIndexStore({ name, models: [Item], ...options }));
+    return Item;
+  }
+
+  async function tamper(change) {
+    const raw = await openDB(name);
+    await change(raw);
+    raw.close();
+  }
+
+  it('answers lists and totals without reading the table, and stays in memory through a write', async () => {
+    const Item = openTab({ size: field.integer().default(2) });
+    await Item.createMany(named('e', 'd', 'c', 'b', 'a'));
+    expect(await sweepsOf(() => byName(Item))).to.deep.equal(['column', 'column']);
+    expect(await sweepsOf(() => Item.search('A').count())).to.deep.equal([]);
+
+    await new Item({ name: 'bb' }).store();
+    expect(await sweepsOf(() => byName(Item))).to.deep.equal(['log']);
+    expect(await sweepsOf(() => Item.query().sum('size'))).to.deep.equal(['column']);
+    expect([await byName(Item), await Item.query().sum('size')]).to.deep.equal([[5, 4, 6, 3, 2, 1], 12]);
+  });
+
+  it('is right after a rollback', async () => {
+    const Item = openTab({ name: field.string().unique() });
+    await Item.createMany(named('c', 'b', 'a'));
+    await byName(Item);
+    await failureOf(Item.createMany(named('d', 'e', 'f', 'a')));
+    // This one fails last of all, when the chunks are already rewritten.
+    const failOnHead = (_, value) => value.edition && structuredClone(() => {});
+    await failureOf(patching('put', failOnHead, () => Item.createMany(named('d', 'e', 'f'))));
+    expect(await byName(Item)).to.deep.equal([3, 2, 1]);
+  });
+
+  it('is right after a migration, a change of choices and a restore', async () => {
+    const Old = openTab({ size: field.enum(['s', 'l']).default('s') });
+    await Old.createMany([...named('1', '2'), { name: '3', size: 'l' }]);
+    const backup = await Old.getStore().backup();
+    expect(await byName(Old)).to.deep.equal([1, 2, 3]);
+
+    const migrations = [
+      { name: 'flip', table: 'items', convert: (row) => ({ ...row, name: String(9 - row.name) }) },
+    ];
+    const Item = openTab({ size: field.enum(['l', 's']).default('s') }, { migrations });
+    expect([await byName(Item), await idsOf(Item.orderBy('size').limit(3))]).to.deep.equal([
+      [3, 2, 1],
+      [3, 1, 2],
+    ]);
+
+    await Item.createMany(named('0'));
+    await Item.getStore().restore(backup);
+    expect(await byName(Item)).to.deep.equal([3, 2, 1]);
+  });
+
+  const DAMAGES = {
+    'its head is missing': (raw) => raw.delete('$pair', ['list-index', 'items']),
+    'a chunk is missing': (raw) => raw.delete('$pair', ['list-index', 'items', 'column', 'name', 1]),
+    'it is of another format': (raw) => raw.put('$pair', { format: 99 }, ['list-index', 'items']),
+  };
+  for (const [damage, apply] of Object.entries(DAMAGES)) {
+    it(`is built again when ${damage}, and writes go on meanwhile`, async () => {
+      await openTab().createMany(named('d', 'c', 'b', 'a'));
+      await tamper(apply);
+      const Item = openTab();
+      await Item.createMany(named('e', 'f', 'g'));
+      expect(await byName(Item)).to.deep.equal([4, 3, 2, 1, 5, 6, 7]);
+      expect(await sweepsOf(() => byName(Item))).to.deep.equal([]);
+
+      await tamper(apply);
+      await Item.createMany([5, 6, 7].map((id) => ({ id: -id, name: 'z' })));
+      expect(await Item.where('name', '>', 'c').count()).to.equal(7);
+    });
+  }
+
+  it('is built again when a listed row was removed behind its back', async () => {
+    const Item = openTab();
+    await Item.createMany(named('c', 'b', 'a'));
+    await tamper((raw) => raw.delete('items', 2));
+    expect([await byName(Item), await Item.countAllObjects()]).to.deep.equal([[3, 1], 2]);
+  });
+
+  it('gives way to the rows where there is no room to build it', async () => {
+    const Item = openTab();
+    await Item.createMany(named('c', 'b', 'a'));
+    await tamper(DAMAGES['its head is missing']);
+    const refuse = () => {
+      throw new DOMException('Full', 'QuotaExceededError');
+    };
+    expect(await patching('put', refuse, () => byName(Item))).to.deep.equal([3, 2, 1]);
+  });
+
+  it('agrees with a MemoryStore on compound keys, through batches from two tabs', () => {
+    const models = [
+      ActiveRecord.define('cells', {
+        row: field.string().primary(),
+        column: field.integer().primary(),
+        value: field.integer(),
+      }),
+    ];
+    const [{ schema }] = models;
+    const key = fc.tuple(fc.constantFrom('a', 'B', 'é'), fc.integer({ min: -2, max: 4 }));
+    const step = fc.record({
+      writes: fc.array(fc.tuple(fc.constantFrom('insert', 'insert', 'update', 'delete'), key, fc.nat(3)), {
+        maxLength: 4,
+      }),
+      writer: fc.nat(1),
+      reader: fc.nat(1),
+      query: fc.record(
+        {
+          where: fc.nat(3).map((value) => [{ op: '!=', property: 'value', value }]),
+          sort: fc.constantFrom('asc', 'desc').map((direction) => [{ property: 'value', direction }]),
+          after: key,
+          offset: fc.nat(6),
+          limit: fc.nat(4),
+        },
+        { requiredKeys: [] },
+      ),
+    });
+    const property = fc.asyncProperty(fc.array(step, { minLength: 30, maxLength: 40 }), async (steps) => {
+      const options = { name: uniqueName(), models, indexLimits: { chunkRows: 3, loggedChanges: 5 } };
+      const tabs = [indexedDbStore(options), indexedDbStore(options)];
+      const memory = new MemoryStore({ models });
+      for (const { writes, writer, reader, query } of steps) {
+        const batch = writes.map(([type, [row, column], value]) => ({
+          type,
+          schema,
+          key: [row, column],
+          values: { row, column, value },
+        }));
+        await Promise.allSettled([tabs[writer].write(batch), memory.write(batch)]);
+        const answers = await Promise.all([1, 2].map(() => tabs[reader].select(schema, query)));
+        expect(answers).to.deep.equal(Array(2).fill(await memory.select(schema, query)));
+      }
+    });
+    return fc.assert(property, { seed: 8, numRuns: 25, endOnFailure: true });
+  });
+
+  it('pages through thousands of rows as a MemoryStore does', async () => {
+    const Item = define({ at: field.datetime() });
+    const stores = [new MemoryStore({ models: [Item] }), indexedDbStore({ name, models: [Item] })];
+    const answers = [];
+    for (const store of stores) {
+      Item.useStore(store);
+      await Item.createMany(
+        Array.from({ length: 5000 }, (_, index) => ({
+          name: `É${(index * 37) % 900}`,
+          at: new Date(index % 7),
+        })),
+      );
+      await Item.where('id', '<', 40).update({ name: 'e45' });
+      const pageOf = (page) =>
+        idsOf(
+          Item.search('e')
+            .orderBy('name', 'desc')
+            .orderBy('at')
+            .offset(page * 20)
+            .limit(20),
+        );
+      answers.push(await Promise.all([0, 1, 149, 150, 249, 250].map(pageOf)));
+    }
+    expect(answers[1]).to.deep.equal(answers[0]);
+  });
+});
