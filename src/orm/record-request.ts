@@ -59,13 +59,13 @@ export function populateByRequest(state: RecordState, request: PageRequest, name
 
     const value = problem ? undefined : toValue(property, submitted);
     if (value === undefined) {
-      state.unreadable.set(name, problem ?? Translator.do('INVALID_VALUE'));
+      (state.unreadable ??= new Map()).set(name, problem ?? Translator.do('INVALID_VALUE'));
       continue;
     }
     // Not through the setter: a choice that is not declared is the user's mistake, for validation to report.
     state.values[name] = value;
     state.assigned.add(name);
-    state.unreadable.delete(name);
+    state.unreadable?.delete(name);
     if (settings.primary) state.mustInsert = true;
   }
 }

@@ -37,7 +37,8 @@ export class RecordState {
   transaction: Transaction | undefined;
 
   // A list makes thousands of records and uses these in few, so they are made on demand.
-  #unreadable: Map<string, string> | undefined;
+  /** Messages for submitted input that could not be read. They fail a write until the property is set. */
+  unreadable: Map<string, string> | undefined;
   #cache: Map<string, unknown> | undefined;
   #relations: Map<string, { key: string; related: unknown }> | undefined;
   #writes: Queue | undefined;
@@ -64,11 +65,6 @@ export class RecordState {
   set standing(standing: Standing) {
     this.#standing = standing;
     this.#finalKeysSeen = 0;
-  }
-
-  /** Messages for submitted input that could not be read. They fail a write until the property is set. */
-  get unreadable(): Map<string, string> {
-    return (this.#unreadable ??= new Map());
   }
 
   get cache(): Map<string, unknown> {
@@ -114,7 +110,7 @@ export class RecordState {
   set(property: Property, value: unknown): void {
     this.values[property.name] = property.cast(value);
     this.assigned.add(property.name);
-    this.#unreadable?.delete(property.name);
+    this.unreadable?.delete(property.name);
   }
 
   /** Whether a property differs from its saved value, be it by an edit inside a list, a date or JSON. */
@@ -138,7 +134,7 @@ export class RecordState {
     this.values = copy(saved);
     this.standing = { kind: 'loaded', saved, row };
     this.errors = [];
-    this.#unreadable = this.#cache = this.#relations = undefined;
+    this.unreadable = this.#cache = this.#relations = undefined;
   }
 
   /** Done on use, so that nothing has to keep a list of the records in memory. */

@@ -9,10 +9,10 @@ import { definitionOf } from './registry.js';
  */
 export async function validateValues(state: RecordState, values: Row): Promise<void> {
   const { schema, errors, unreadable } = state;
-  errors.push(...unreadable);
+  errors.push(...(unreadable ?? []));
 
   for (const [name, value] of Object.entries(values)) {
-    if (unreadable.has(name)) continue;
+    if (unreadable?.has(name)) continue;
     const outcome = schema.property(name).check(value);
     const message = outcome instanceof Promise ? await outcome : outcome;
     if (message) errors.push([name, message]);

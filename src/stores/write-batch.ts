@@ -10,12 +10,12 @@ import { chunksOf, copy, isEqual } from '../support/objects.js';
 import { Translator, labelFor } from '../support/translator.js';
 import { SEQUENCE, type Tables } from './tables.js';
 
-const CHUNK_SIZE = 500;
+const CHUNK_SIZE = 250;
 
 interface WrittenRow {
   schema: Schema;
   row: Row;
-  changed: Set<string>;
+  changed: string[];
   /** The position of the write in the batch. */
   index: number;
 }
@@ -169,7 +169,7 @@ class WriteBatch {
     const id = rowId(schema, key);
     const changedEarlier = this.#written.get(id)?.changed ?? [];
     this.#tables.put(schema, key, row);
-    this.#written.set(id, { schema, row, index, changed: new Set([...changedEarlier, ...changed]) });
+    this.#written.set(id, { schema, row, index, changed: changed.concat(changedEarlier) });
     this.#deleted.delete(id);
     return row;
   }
@@ -196,7 +196,7 @@ class WriteBatch {
 
   async #checkRow({ schema, row, changed, index }: WrittenRow): Promise<void> {
     for (const group of schema.uniques) {
-      if (!group.some(({ name }) => changed.has(name)) || group.some(({ name }) => row[name] == null))
+      if (!group.some(({ name }) => changed.includes(name)) || group.some(({ name }) => row[name] == null))
         continue;
       const candidates = await this.#tables.find(schema, group[0]!.name, row[group[0]!.name]);
       const twins = candidates.filter((other) => group.every(({ name }) => isEqual(other[name], row[name])));
@@ -208,7 +208,7 @@ class WriteBatch {
       const key = row[reference.name] as Key | null;
       // A parent that lives in another store is that store's to guard.
       const parent = this.#catalog.find(reference.parentTable!);
-      if (!parent || key == null || !changed.has(reference.name)) continue;
+      if (!parent || key == null || !changed.includes(reference.name)) continue;
 
       const id = rowId(parent, key);
       if (!this.#parents.has(id)) this.#parents.set(id, this.#tables.get(parent, key));

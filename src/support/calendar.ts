@@ -5,8 +5,7 @@ export const pad = (value: number, width = 2): string => String(value).padStart(
 export function isDay(text: string): boolean {
   if (!/^\d{4}-\d\d-\d\d$/.test(text)) return false;
   // Some engines roll 30 February over to March.
-  const date = new Date(text);
-  return !Number.isNaN(date.getTime()) && date.toISOString().startsWith(text);
+  return new Date(text).getUTCDate() === Number(text.slice(8));
 }
 
 export function localDay(date: Date): string {

@@ -39,7 +39,10 @@ export function mapValues<T, U>(
   source: Readonly<Record<string, T>>,
   convert: (value: T, name: string) => U,
 ): Record<string, U> {
-  return Object.fromEntries(Object.entries(source).map(([name, value]) => [name, convert(value, name)]));
+  // Every record passes through here. Spreading is fast, and keeps a name such as `__proto__` a plain one.
+  const result: Record<string, unknown> = { ...source };
+  for (const name of Object.keys(source)) result[name] = convert(source[name]!, name);
+  return result as Record<string, U>;
 }
 
 export function pick<T>(source: Readonly<Record<string, T>>, names: readonly string[]): Record<string, T> {

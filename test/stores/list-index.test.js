@@ -26,8 +26,10 @@ async function patching(method, replacement, work) {
 /** What `work` reads in bulk: a table, or a part of the index. */
 async function sweepsOf(work) {
   const sweeps = [];
-  await patching('getAll', ({ name }, range) => sweeps.push(name === '$pair' ? range.lower[2] : name), work);
-  return sweeps;
+  const noteSweep = ({ name }, range) => sweeps.push(name === '$pair' ? range.lower[2] : name);
+  const noteColumn = (_, key) => key[2] === 'column' && sweeps.push(`column ${key[3]}`);
+  await patching('getAll', noteSweep, () => patching('get', noteColumn, work));
+  return [...new Set(sweeps)];
 }
 
 describe('the list index', () => {
@@ -50,13 +52,22 @@ describe('the list index', () => {
   it('answers lists and totals without reading the table, and stays in memory through a write', async () => {
     const Item = openTab({ size: field.integer().default(2) });
     await Item.createMany(named('e', 'd', 'c', 'b', 'a'));
-    expect(await sweepsOf(() => byName(Item))).to.deep.equal(['column', 'column']);
+    expect(await sweepsOf(() => byName(Item))).to.deep.equal(['column id', 'column name']);
     expect(await sweepsOf(() => Item.search('A').count())).to.deep.equal([]);
 
     await new Item({ name: 'bb' }).store();
     expect(await sweepsOf(() => byName(Item))).to.deep.equal(['log']);
-    expect(await sweepsOf(() => Item.query().sum('size'))).to.deep.equal(['column']);
+    expect(await sweepsOf(() => Item.query().sum('size'))).to.deep.equal(['column size']);
     expect([await byName(Item), await Item.query().sum('size')]).to.deep.equal([[5, 4, 6, 3, 2, 1], 12]);
+  });
+
+  it('finds no text that runs on from one row into the next', async () => {
+    const Item = openTab();
+    await Item.createMany(named('xa', 'ab', 'aaa'));
+    expect([await idsOf(Item.search('aa').limit(9)), await idsOf(Item.search('ba').limit(9))]).to.deep.equal([
+      [3],
+      [],
+    ]);
   });
 
   it('is right after a rollback', async () => {

@@ -8,7 +8,8 @@ export const dateType: FieldType<string> = {
   expected: () => 'a calendar day written YYYY-MM-DD',
   cast: (value) => (typeof value === 'string' && isDay(value) ? value : undefined),
   // Databases write a day with a time after it. The day is taken as written, so that it never shifts.
-  parse: (value) => (typeof value === 'string' && parseInstant(value) ? value.slice(0, 10) : undefined),
+  parse: (value) =>
+    typeof value === 'string' && (isDay(value) || parseInstant(value)) ? value.slice(0, 10) : undefined,
   rank: String,
   check: (value, limits) => checkRange(value, limits, formatDate),
 };

@@ -1,10 +1,11 @@
+import { type IDBPTransaction, unwrap } from 'idb';
 import type { Condition } from '../../query/query-data.js';
 import type { Key, Row } from '../../schema/declarations.js';
 import { identify } from '../../schema/keys.js';
 import type { Schema } from '../../schema/schema.js';
 import { isEqual } from '../../support/objects.js';
 import type { Tables } from '../tables.js';
-import { META, type ReadTransaction, type WriteTransaction, layoutOf, unawaited } from './layout.js';
+import { META, type ReadTransaction, type WriteTransaction, layoutOf } from './layout.js';
 
 /** Above this many values, one read of the whole table is cheaper than a lookup for each. */
 const MAX_LOOKUPS = 500;
@@ -56,6 +57,9 @@ export async function readCandidates(
 }
 
 export function tablesOf(transaction: WriteTransaction): Tables {
+  // A promise for each write would cost a tenth of a bulk insert. One that fails aborts the transaction.
+  const plainStore = (name: string): IDBObjectStore =>
+    unwrap(transaction as unknown as IDBPTransaction).objectStore(name);
   return {
     get: (schema, key) => readRow(transaction, schema, key),
 
@@ -66,16 +70,16 @@ export function tablesOf(transaction: WriteTransaction): Tables {
       return rows.filter((row) => isEqual(row[property], value));
     },
 
-    put: (schema, key, row) => unawaited(transaction.objectStore(schema.table).put(row, key as IDBValidKey)),
-    delete: (schema, key) => unawaited(transaction.objectStore(schema.table).delete(key as IDBValidKey)),
+    put: (schema, key, row) => void plainStore(schema.table).put(row, key as IDBValidKey),
+    delete: (schema, key) => void plainStore(schema.table).delete(key as IDBValidKey),
     getEntry: (area, key) => transaction.objectStore(META).get([area, key]),
     // An array is greater than any number or string.
     listEntries: (area) => transaction.objectStore(META).getAll(IDBKeyRange.bound([area], [area, []])),
     // Requests are answered in order, so this also waits for the writes so far.
     pause: () => transaction.objectStore(META).getKey(0),
     setEntry(area, key, value) {
-      const meta = transaction.objectStore(META);
-      unawaited(value === undefined ? meta.delete([area, key]) : meta.put(value, [area, key]));
+      if (value === undefined) plainStore(META).delete([area, key]);
+      else plainStore(META).put(value, [area, key]);
     },
   };
 }

@@ -10,8 +10,8 @@ import { Connection } from './connection.js';
 import { IdbQueries } from './idb-queries.js';
 import { readRow, tablesOf } from './idb-tables.js';
 import { LAYOUT_KEY, type Layout, META, readTable, replaceTable } from './layout.js';
-import { INDEX_LIMITS, type IndexLimits, type RowChange } from './list-index/format.js';
-import { updateIndex } from './list-index/maintenance.js';
+import { INDEX_LIMITS, type IndexLimits } from './list-index/format.js';
+import { IndexUpdate } from './list-index/maintenance.js';
 
 export interface IndexedDbStoreOptions extends LocalStoreOptions {
   /** The database's name. Applications on one origin need different ones. */
@@ -96,13 +96,17 @@ export class IndexedDbStore extends LocalStore {
   /** @internal */
   protected transact<T>(work: (tables: Tables) => Promise<T>): Promise<T> {
     return this.#connection.run(null, 'readwrite', async (transaction) => {
-      const changes = new Map(this.catalog.schemas.map(({ table }) => [table, [] as RowChange[]]));
-      const result = await work(
-        watchTables(tablesOf(transaction), ({ table }, key, row) => changes.get(table)!.push([key, row])),
-      );
-      for (const [table, own] of changes) {
-        if (own.length > 0) await updateIndex(transaction, this.catalog.find(table)!, own, this.#indexLimits);
-      }
+      const updates = new Map<string, IndexUpdate>();
+      const tables = watchTables(tablesOf(transaction), (schema, key, row) => {
+        if (!updates.has(schema.table))
+          updates.set(
+            schema.table,
+            new IndexUpdate(transaction, this.catalog.require(schema), this.#indexLimits),
+          );
+        updates.get(schema.table)!.changes.push([key, row]);
+      });
+      const result = await work(tables);
+      for (const update of updates.values()) await update.finish();
       return result;
     });
   }

@@ -9,13 +9,12 @@ import {
   LAYOUT_KEY,
   type Layout,
   META,
-  indexKey,
   layoutOf,
   readTable,
   replaceTable,
   sequenceKey,
 } from './layout.js';
-import { INDEX_LIMITS, entriesUnder } from './list-index/format.js';
+import { INDEX_LIMITS, allEntries } from './list-index/format.js';
 import { buildIndex } from './list-index/maintenance.js';
 
 type UpgradeTransaction = IDBPTransaction<unknown, string[], 'versionchange'>;
@@ -56,7 +55,7 @@ async function migrateTables(
   for (const renamed of names.filter((name) => !snapshot.tables.has(name))) {
     database.deleteObjectStore(renamed);
     await transaction.objectStore(META).delete(sequenceKey(renamed));
-    await transaction.objectStore(META).delete(entriesUnder(indexKey(renamed)));
+    await transaction.objectStore(META).delete(allEntries(renamed));
     delete layout.tables[renamed];
   }
   for (const [name, table] of snapshot.tables) {

@@ -4,14 +4,36 @@ import { type Rank, fold } from '../../../support/collation.js';
 import { countWhile } from '../../../support/ordering.js';
 import { type Packed, unpack } from './format.js';
 
+/** A chunk's distinct texts, folded and run together, which is smaller and faster to search than a list of them. */
+interface Haystack {
+  text: string;
+  ends: Uint32Array;
+}
+
+function toHaystack(texts: string[]): Haystack {
+  let end = 0;
+  return { text: texts.join(''), ends: Uint32Array.from(texts, ({ length }) => (end += length)) };
+}
+
+/** For each text, 1 if it holds the needle. */
+function find({ text, ends }: Haystack, needle: string): Uint8Array {
+  const found = new Uint8Array(ends.length);
+  if (needle === '') return found.fill(1);
+  for (let code = 0, at = text.indexOf(needle); at >= 0; at = text.indexOf(needle, ends[code])) {
+    while (ends[code]! <= at) code++;
+    // A match that runs on into the next text is none, and neither is any later one in this text.
+    if (at + needle.length <= ends[code]!) found[code] = 1;
+  }
+  return found;
+}
+
 /** One packed column in memory. A row is known by its slot: its position in key order. */
 export class Column {
   readonly size: number = 0;
   readonly #chunks: readonly Packed[];
   /** The first slot of each chunk. */
   readonly #starts: number[] = [];
-  #ranked: { property: Property; ranks: Rank[] } | undefined;
-  #foldedTexts: string[][] | undefined;
+  #haystacks: Haystack[] | undefined;
 
   constructor(chunks: readonly Packed[]) {
     this.#chunks = chunks;
@@ -28,51 +50,53 @@ export class Column {
   }
 
   /** For each slot, what its value is ordered by. */
-  ranks(property: Property): readonly Rank[] {
-    if (this.#ranked?.property !== property) {
-      const ranks: Rank[] = [];
-      for (const [position, own] of this.#convert((value) => property.rank(value)).entries()) {
-        const { codes } = this.#chunks[position]!;
-        for (let index = 0; index < codes.length; index++) ranks.push(own[codes[index]!] as Rank);
-      }
-      this.#ranked = { property, ranks };
+  ranks(property: Property): Rank[] {
+    const ranks: Rank[] = [];
+    ranks.length = this.size;
+    for (const [position, own] of this.#convert((value) => property.rank(value)).entries()) {
+      const { codes } = this.#chunks[position]!;
+      const start = this.#starts[position]!;
+      for (let index = 0; index < codes.length; index++) ranks[start + index] = own[codes[index]!] as Rank;
     }
-    return this.#ranked.ranks;
+    return ranks;
   }
 
   /** For each slot, 1 if its value passes. */
   mask(test: (value: unknown) => boolean): Uint8Array {
-    return this.#spread(this.#convert(test));
+    return this.#spread(
+      this.#convert((value) => (test(value) ? 1 : 0)).map((verdicts) => new Uint8Array(verdicts)),
+    );
   }
 
   /** For each slot, 1 if its value holds the text, whatever its case and accents. */
   search(text: string): Uint8Array {
-    const wanted = fold(text);
-    this.#foldedTexts ??= this.#convert((value) => fold(searchableText(value)));
-    return this.#spread(this.#foldedTexts.map((texts) => texts.map((folded) => folded.includes(wanted))));
+    this.#haystacks ??= this.#convert((value) => fold(searchableText(value))).map(toHaystack);
+    return this.#spread(this.#haystacks.map((haystack) => find(haystack, fold(text))));
   }
 
   /** For each chunk, the result for each of its distinct values. */
   #convert<T>(convert: (value: unknown) => T): T[][] {
     const known = new Map<unknown, T>();
     return this.#chunks.map((chunk) => {
-      // Values that repeat within a chunk, as days do, come again in the next.
-      const doRepeat = chunk.values.length < chunk.codes.length * 0.75 && !chunk.isInstants;
-      return chunk.values.map((value, code) => {
-        if (!doRepeat) return convert(unpack(chunk, code));
-        let result = known.get(value);
-        if (result === undefined) known.set(value, (result = convert(value)));
-        return result;
-      });
+      const { values, codes } = chunk;
+      // Texts that repeat within a chunk, as days do, come again in the next.
+      const doRepeat = Array.isArray(values) && values.length < codes.length * 0.75;
+      const results: T[] = [];
+      for (let code = 0; code < values.length; code++) {
+        let result = doRepeat ? known.get(values[code]) : convert(unpack(chunk, code));
+        if (result === undefined) known.set(values[code], (result = convert(values[code])));
+        results.push(result);
+      }
+      return results;
     });
   }
 
-  #spread(verdicts: boolean[][]): Uint8Array {
+  #spread(verdicts: Uint8Array[]): Uint8Array {
     const mask = new Uint8Array(this.size);
     for (const [position, { codes }] of this.#chunks.entries()) {
       const start = this.#starts[position]!;
       const own = verdicts[position]!;
-      for (let index = 0; index < codes.length; index++) mask[start + index] = own[codes[index]!] ? 1 : 0;
+      for (let index = 0; index < codes.length; index++) mask[start + index] = own[codes[index]!]!;
     }
     return mask;
   }

@@ -3,6 +3,7 @@
 import type { Key, Row } from '../../../schema/declarations.js';
 import type { Schema } from '../../../schema/schema.js';
 import { isEqual } from '../../../support/objects.js';
+import { uuid } from '../../../support/uuid.js';
 import { META, type ReadTransaction, indexKey } from '../layout.js';
 
 const FORMAT_VERSION = 1;
@@ -14,11 +15,13 @@ export interface IndexLimits {
   loggedChanges: number;
 }
 
-export const INDEX_LIMITS: IndexLimits = { chunkRows: 4096, loggedChanges: 500 };
+export const INDEX_LIMITS: IndexLimits = { chunkRows: 4096, loggedChanges: 1000 };
 
 export interface Head {
   format: number;
   columns: string[];
+  /** The first key of each chunk. */
+  starts: Key[];
   /** New whenever a chunk changes, which tells a tab that the columns in its memory are stale. */
   edition: string;
   /** The length of the log. */
@@ -30,11 +33,11 @@ export type RowChange = [key: Key, row: Row | null];
 
 /** One column of one chunk. */
 export interface Packed {
-  /** Each distinct value once. */
-  values: unknown[];
+  /** Each distinct value once. Among numbers, NaN stands for null. */
+  values: unknown[] | Float64Array;
   /** For each row, its value's position. */
   codes: Uint16Array;
-  /** Whether the values stand for Dates, which are large and slow to read. */
+  /** Whether the numbers stand for Dates, which are large and slow to read. */
   isInstants: boolean;
 }
 
@@ -45,20 +48,27 @@ export function indexedColumns({ properties }: Schema): string[] {
   return indexed.map(({ name }) => name).sort();
 }
 
-/** Every entry whose key starts so. Nothing that follows a prefix here is greater than a list in a list. */
-export function entriesUnder(prefix: IDBValidKey[], from: IDBValidKey[] = []): IDBKeyRange {
-  return IDBKeyRange.bound([...prefix, ...from], [...prefix, [[]]]);
-}
+/** Every entry of a table's index. An array is greater than any string. */
+export const allEntries = (table: string): IDBKeyRange =>
+  IDBKeyRange.bound(indexKey(table), [...indexKey(table), []]);
 
-export const logPrefix = ({ table }: Schema): string[] => [...indexKey(table), 'log'];
-export const columnPrefix = ({ table }: Schema, name: string): string[] => [
+export const logKey = ({ table }: Schema, position: number): IDBValidKey => [
+  ...indexKey(table),
+  'log',
+  position,
+];
+export const logFrom = (schema: Schema, position: number): IDBKeyRange =>
+  IDBKeyRange.bound(logKey(schema, position), logKey(schema, Infinity));
+
+export const chunkKey = ({ table }: Schema, name: string, start: Key): IDBValidKey => [
   ...indexKey(table),
   'column',
   name,
+  start as IDBValidKey,
 ];
 
-export function headOf(schema: Schema, edition: string): Head {
-  return { format: FORMAT_VERSION, columns: indexedColumns(schema), edition, logged: 0 };
+export function newHead(schema: Schema, starts: Key[]): Head {
+  return { format: FORMAT_VERSION, columns: indexedColumns(schema), starts, edition: uuid(), logged: 0 };
 }
 
 /** Undefined if the index is missing, or was made for other columns. */
@@ -67,19 +77,36 @@ export async function readHead(transaction: ReadTransaction, schema: Schema): Pr
   return head?.format === FORMAT_VERSION && isEqual(head.columns, indexedColumns(schema)) ? head : undefined;
 }
 
-export function pack(rows: readonly Row[], name: string): Packed {
-  const isInstants = rows.every((row) => row[name] == null || row[name] instanceof Date);
+/** Undefined if one is missing. For values of this size, Chromium answers one `get` each three times as fast as a `getAll`. */
+export async function readChunks(
+  transaction: ReadTransaction,
+  keys: IDBValidKey[],
+): Promise<Packed[] | undefined> {
+  const meta = transaction.objectStore(META);
+  const chunks = await Promise.all(keys.map((key) => meta.get(key) as Promise<Packed | undefined>));
+  return chunks.every((chunk) => chunk !== undefined) ? chunks : undefined;
+}
+
+export function pack(cells: readonly unknown[]): Packed {
+  const isInstants = cells.every((cell) => cell == null || cell instanceof Date);
   const positions = new Map<unknown, number>();
-  const codes = new Uint16Array(rows.length);
-  for (const [index, row] of rows.entries()) {
-    const value = (isInstants ? (row[name] as Date | null)?.getTime() : row[name]) ?? null;
+  const codes = new Uint16Array(cells.length);
+  for (const [index, cell] of cells.entries()) {
+    const value = (isInstants ? (cell as Date | null)?.getTime() : cell) ?? null;
     if (!positions.has(value)) positions.set(value, positions.size);
     codes[index] = positions.get(value)!;
   }
-  return { values: [...positions.keys()], codes, isInstants };
+  const values = [...positions.keys()];
+  const isNumeric = values.every((value) => value === null || typeof value === 'number');
+  return {
+    values: isNumeric ? Float64Array.from(values, (value) => (value as number | null) ?? NaN) : values,
+    codes,
+    isInstants,
+  };
 }
 
 export function unpack({ values, isInstants }: Packed, code: number): unknown {
   const value = values[code];
-  return isInstants && value !== null ? new Date(value as number) : value;
+  if (Number.isNaN(value)) return null;
+  return isInstants ? new Date(value as number) : value;
 }

@@ -2,117 +2,148 @@
 import type { Key, Row } from '../../../schema/declarations.js';
 import { compareKeys } from '../../../schema/keys.js';
 import type { Schema } from '../../../schema/schema.js';
-import { chunksOf, groupBy, pick } from '../../../support/objects.js';
+import { chunksOf, groupBy, isEqual, pick } from '../../../support/objects.js';
 import { countWhile } from '../../../support/ordering.js';
-import { uuid } from '../../../support/uuid.js';
 import { META, type WriteTransaction, indexKey, unawaited } from '../layout.js';
 import {
+  type Head,
   type IndexLimits,
-  type Packed,
   type RowChange,
-  columnPrefix,
-  entriesUnder,
-  headOf,
+  allEntries,
+  chunkKey,
   indexedColumns,
-  logPrefix,
+  logFrom,
+  logKey,
+  newHead,
   pack,
+  readChunks,
   readHead,
   unpack,
 } from './format.js';
 
-const chunkKey = (schema: Schema, name: string, start: Key): IDBValidKey => [
-  ...columnPrefix(schema, name),
-  start as IDBValidKey,
-];
+const LOGGED_PER_CHUNK = 100;
 
-async function putChunk(transaction: WriteTransaction, schema: Schema, rows: readonly Row[]): Promise<void> {
-  const meta = transaction.objectStore(META);
-  const start = schema.keyOf(rows[0]!);
-  await Promise.all(
-    indexedColumns(schema).map((name) => meta.put(pack(rows, name), chunkKey(schema, name, start))),
+/** A row of a chunk that is being rewritten: a new one, or the position of one that stays. */
+type Source = [key: Key, row: Row | number | null];
+
+/** The last source of each key, in key order, unless that is a deletion. */
+function survivors(sources: Source[]): Source[] {
+  sources.sort(([a], [b]) => compareKeys(a, b));
+  return sources.filter(
+    ([key, row], index) =>
+      row !== null && (index + 1 === sources.length || compareKeys(key, sources[index + 1]![0]) !== 0),
   );
 }
 
-/** Removes a chunk, and gives its rows. Undefined if a part of it is missing. */
-async function takeChunk(
-  transaction: WriteTransaction,
-  schema: Schema,
-  start: Key,
-): Promise<RowChange[] | undefined> {
-  const meta = transaction.objectStore(META);
-  const rows: Row[] = [];
-  const take = async (name: string): Promise<boolean> => {
-    const packed = (await meta.get(chunkKey(schema, name, start))) as Packed | undefined;
-    packed?.codes.forEach((code, index) => ((rows[index] ??= {})[name] = unpack(packed, code)));
-    unawaited(meta.delete(chunkKey(schema, name, start)));
-    return packed !== undefined;
-  };
-  const isWhole = (await Promise.all(indexedColumns(schema).map(take))).every(Boolean);
-  return isWhole ? rows.map((row) => [schema.keyOf(row), row]) : undefined;
-}
+/** One table's index, and the rows that one transaction has written to that table. */
+export class IndexUpdate {
+  readonly changes: RowChange[] = [];
+  readonly #transaction: WriteTransaction;
+  readonly #schema: Schema;
+  readonly #limits: IndexLimits;
+  readonly #head: Promise<Head | undefined>;
 
-/** The rows that are left once the last change to each key has won, in key order. */
-function survivors(changes: RowChange[]): Row[] {
-  changes.sort(([a], [b]) => compareKeys(a, b));
-  const isLast = ([key]: RowChange, index: number): boolean =>
-    index + 1 === changes.length || compareKeys(key, changes[index + 1]![0]) !== 0;
-  return changes
-    .filter(isLast)
-    .map(([, row]) => row)
-    .filter((row) => row !== null);
-}
+  constructor(transaction: WriteTransaction, schema: Schema, limits: IndexLimits) {
+    this.#transaction = transaction;
+    this.#schema = schema;
+    this.#limits = limits;
+    // Asked for now, so that the answer is there by the end of the write.
+    this.#head = readHead(transaction, schema);
+    unawaited(this.#head);
+  }
 
-/** Rewrites the chunks that the changes fall in, and no others. False if one of them is damaged. */
-async function foldIntoChunks(
-  transaction: WriteTransaction,
-  schema: Schema,
-  changes: RowChange[],
-  { chunkRows }: IndexLimits,
-): Promise<boolean> {
-  const entryKeys = await transaction
-    .objectStore(META)
-    .getAllKeys(entriesUnder(columnPrefix(schema, schema.key[0]!.name)));
-  const starts = entryKeys.map((entryKey) => (entryKey as Key[]).at(-1)!);
-  const chunkOf = ([key]: RowChange): number =>
-    Math.max(0, countWhile(starts.length, (index) => compareKeys(starts[index]!, key) <= 0) - 1);
+  /** A small write costs one entry in the log. An index that is missing or damaged is left for the next list to build. */
+  async finish(): Promise<void> {
+    const meta = this.#transaction.objectStore(META);
+    const old = await this.#head;
+    const head = old && this.#fitsInLog(old) ? this.#appendToLog(old) : old && (await this.#foldLog(old));
+    const key = indexKey(this.#schema.table);
+    unawaited(head ? meta.put(head, key) : meta.delete(key));
+  }
 
-  for (const [position, own] of groupBy(changes, chunkOf)) {
-    const start = starts[position];
-    const stored = start === undefined ? [] : await takeChunk(transaction, schema, start);
-    if (!stored) return false;
-    const rows = survivors(stored.concat(own));
-    if (rows.length === 0) continue;
+  /** The log slows each list a little, so a small table, which is cheap to rewrite, keeps it shorter. */
+  #fitsInLog({ logged, starts }: Head): boolean {
+    const room = Math.min(this.#limits.loggedChanges, LOGGED_PER_CHUNK * Math.max(1, starts.length));
+    return logged + this.changes.length <= room;
+  }
+
+  #appendToLog(head: Head): Head {
+    const entry = this.changes.map(([key, row]) => [key, row && pick(row, head.columns)]);
+    unawaited(this.#transaction.objectStore(META).put(entry, logKey(this.#schema, head.logged)));
+    return { ...head, logged: head.logged + entry.length };
+  }
+
+  /** Rewrites the chunks that the changes fall in, and no others. */
+  async #foldLog({ starts, columns }: Head): Promise<Head | undefined> {
+    const meta = this.#transaction.objectStore(META);
+    const log = logFrom(this.#schema, 0);
+    const changes = ((await meta.getAll(log)) as RowChange[][]).flat().concat(this.changes);
+    unawaited(meta.delete(log));
+
+    const chunkOf = ([key]: RowChange): number =>
+      Math.max(0, countWhile(starts.length, (index) => compareKeys(starts[index]!, key) <= 0) - 1);
+    const newStarts = starts.map((start) => [start]);
+    for (const [position, own] of groupBy(changes, chunkOf)) {
+      const parts = await this.#rewriteChunk(starts[position], own, columns);
+      if (!parts) return undefined;
+      newStarts[position] = parts;
+    }
+    return newHead(this.#schema, newStarts.flat(1));
+  }
+
+  /** Gives the first keys of the chunks that take its place. */
+  async #rewriteChunk(
+    start: Key | undefined,
+    changes: RowChange[],
+    names: string[],
+  ): Promise<Key[] | undefined> {
+    const schema = this.#schema;
+    const meta = this.#transaction.objectStore(META);
+    const stored =
+      start === undefined
+        ? []
+        : await readChunks(
+            this.#transaction,
+            names.map((name) => chunkKey(schema, name, start)),
+          );
+    if (!stored) return undefined;
+
+    const cellOf = (row: Source[1], column: number): unknown =>
+      typeof row === 'number' ? unpack(stored[column]!, stored[column]!.codes[row]!) : row![names[column]!];
+    const keyColumns = schema.key.map(({ name }) => names.indexOf(name));
+    const before = Array.from(stored[0]?.codes ?? [], (_, index): Source => {
+      const parts = keyColumns.map((column) => cellOf(index, column));
+      return [(parts.length === 1 ? parts[0] : parts) as Key, index];
+    });
+    const after = survivors(before.concat(changes));
+
+    // Edits mostly leave the keys and most columns as they were.
+    const hasSameKeys =
+      after.length === before.length &&
+      after.every(([key], index) => compareKeys(key, before[index]![0]) === 0);
+    const isUnchanged = (column: number): boolean =>
+      hasSameKeys &&
+      after.every(([, row], index) => row === index || isEqual(cellOf(row, column), cellOf(index, column)));
+    const stale = [...names.keys()].filter((column) => !isUnchanged(column));
+    if (start !== undefined)
+      for (const column of stale) unawaited(meta.delete(chunkKey(schema, names[column]!, start)));
+    if (after.length === 0) return [];
+
     // Equal parts, so that a full chunk does not shed a tiny one each time.
-    const partSize = Math.ceil(rows.length / Math.ceil(rows.length / chunkRows));
-    for (const part of chunksOf(rows, partSize)) await putChunk(transaction, schema, part);
+    const partCount = hasSameKeys ? 1 : Math.ceil(after.length / this.#limits.chunkRows);
+    const parts = chunksOf(after, Math.ceil(after.length / partCount));
+    for (const part of parts) {
+      await Promise.all(
+        stale.map((column) =>
+          meta.put(
+            pack(part.map(([, row]) => cellOf(row, column))),
+            chunkKey(schema, names[column]!, part[0]![0]),
+          ),
+        ),
+      );
+    }
+    return parts.map(([first]) => first![0]);
   }
-  return true;
-}
-
-/** Takes in what a transaction did to one table. A small write costs one entry in the log. */
-export async function updateIndex(
-  transaction: WriteTransaction,
-  schema: Schema,
-  changes: RowChange[],
-  limits: IndexLimits,
-): Promise<void> {
-  const meta = transaction.objectStore(META);
-  const head = await readHead(transaction, schema);
-  // The next list builds it again.
-  if (!head) return meta.delete(indexKey(schema.table));
-
-  if (head.logged + changes.length <= limits.loggedChanges) {
-    const entry = changes.map(([key, row]) => [key, row && pick(row, head.columns)]);
-    unawaited(meta.put(entry, [...logPrefix(schema), head.logged]));
-    unawaited(meta.put({ ...head, logged: head.logged + changes.length }, indexKey(schema.table)));
-    return;
-  }
-  const log = entriesUnder(logPrefix(schema));
-  const logged = ((await meta.getAll(log)) as RowChange[][]).flat();
-  if (!(await foldIntoChunks(transaction, schema, logged.concat(changes), limits)))
-    return meta.delete(indexKey(schema.table));
-  unawaited(meta.delete(log));
-  unawaited(meta.put(headOf(schema, uuid()), indexKey(schema.table)));
 }
 
 /** Makes the index anew from the table's rows. */
@@ -122,12 +153,16 @@ export async function buildIndex(
   { chunkRows }: IndexLimits,
 ): Promise<void> {
   const meta = transaction.objectStore(META);
-  unawaited(meta.delete(entriesUnder(indexKey(schema.table))));
-  for (let rest: IDBKeyRange | null = null; ;) {
-    const rows: Row[] = await transaction.objectStore(schema.table).getAll(rest, chunkRows);
-    if (rows.length === 0) break;
-    await putChunk(transaction, schema, rows);
-    rest = IDBKeyRange.lowerBound(schema.keyOf(rows.at(-1)!), true);
+  const table = transaction.objectStore(schema.table);
+  const starts: Key[] = [];
+  unawaited(meta.delete(allEntries(schema.table)));
+
+  let rows: Row[] = await table.getAll(null, chunkRows);
+  while (rows.length > 0) {
+    starts.push(schema.keyOf(rows[0]!));
+    for (const name of indexedColumns(schema))
+      unawaited(meta.put(pack(rows.map((row) => row[name])), chunkKey(schema, name, starts.at(-1)!)));
+    rows = await table.getAll(IDBKeyRange.lowerBound(schema.keyOf(rows.at(-1)!), true), chunkRows);
   }
-  await meta.put(headOf(schema, uuid()), indexKey(schema.table));
+  await meta.put(newHead(schema, starts), indexKey(schema.table));
 }

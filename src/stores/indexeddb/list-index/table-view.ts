@@ -4,11 +4,14 @@ import type { Condition, QueryData, Sort } from '../../../query/query-data.js';
 import type { Selection } from '../../../query/store.js';
 import type { Key, Row } from '../../../schema/declarations.js';
 import { compareKeys, identify } from '../../../schema/keys.js';
+import type { Property } from '../../../schema/property.js';
 import type { Schema } from '../../../schema/schema.js';
-import { compareRanks } from '../../../support/collation.js';
+import { type Rank, compareRanks } from '../../../support/collation.js';
 import { countWhile, sliceInOrder } from '../../../support/ordering.js';
 import type { Column } from './column.js';
 import type { RowChange } from './format.js';
+
+const KEPT_RANKS = 3;
 
 /**
  * One edition of a table's index, as far as this tab has read it: the columns that queries have needed, which
@@ -24,6 +27,8 @@ export class TableView {
   readonly #recent = new Map<string, Row>();
   /** The slots whose rows the log has replaced or deleted. */
   readonly #superseded = new Set<number>();
+  /** Of the columns that were last sorted by, the latest last. */
+  readonly #ranks = new Map<Property, Rank[]>();
 
   constructor(schema: Schema, edition: string) {
     this.#schema = schema;
@@ -73,7 +78,11 @@ export class TableView {
     for (const slot of this.#superseded) mask[slot] = 0;
     const slots = new Uint32Array(mask.length);
     let count = 0;
-    for (let slot = first; slot < mask.length; slot++) if (mask[slot]) slots[count++] = slot;
+    // No branch, since the processor could not predict one.
+    for (let slot = first; slot < mask.length; slot++) {
+      slots[count] = slot;
+      count += mask[slot]!;
+    }
     return slots.subarray(0, count);
   }
 
@@ -100,8 +109,8 @@ export class TableView {
   #combine(op: 'and' | 'or', [first, ...others]: Uint8Array[]): Uint8Array {
     if (!first) return new Uint8Array(this.size).fill(op === 'and' ? 1 : 0);
     for (const other of others) {
-      for (let slot = 0; slot < first.length; slot++)
-        first[slot] = op === 'and' ? first[slot]! & other[slot]! : first[slot]! | other[slot]!;
+      if (op === 'and') for (let slot = 0; slot < first.length; slot++) first[slot]! &= other[slot]!;
+      else for (let slot = 0; slot < first.length; slot++) first[slot]! |= other[slot]!;
     }
     return first;
   }
@@ -109,10 +118,18 @@ export class TableView {
   /** Slots are in key order, so they break ties. */
   #comparator(schema: Schema, [first, ...rest]: Sort[]): (a: number, b: number) => number {
     if (!first) return (a, b) => a - b;
-    const ranks = this.columns.get(first.property)!.ranks(orderable(schema, first.property));
+    const ranks = this.#ranksOf(orderable(schema, first.property));
     const sign = first.direction === 'desc' ? -1 : 1;
     const breakTie = this.#comparator(schema, rest);
     return (a, b) => sign * compareRanks(ranks[a]!, ranks[b]!) || breakTie(a, b);
+  }
+
+  #ranksOf(property: Property): Rank[] {
+    const ranks = this.#ranks.get(property) ?? this.columns.get(property.name)!.ranks(property);
+    this.#ranks.delete(property);
+    this.#ranks.set(property, ranks);
+    if (this.#ranks.size > KEPT_RANKS) this.#ranks.delete(this.#ranks.keys().next().value!);
+    return ranks;
   }
 
   #rowAt(slot: number, names: readonly string[]): Row {

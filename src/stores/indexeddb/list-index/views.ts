@@ -1,7 +1,7 @@
 import type { Schema } from '../../../schema/schema.js';
 import { META, type ReadTransaction } from '../layout.js';
 import { Column } from './column.js';
-import { type Packed, type RowChange, columnPrefix, entriesUnder, logPrefix, readHead } from './format.js';
+import { type RowChange, chunkKey, logFrom, readChunks, readHead } from './format.js';
 import { TableView } from './table-view.js';
 
 /** What one tab holds of the list index. Each read checks it against the database, so no message can be missed. */
@@ -21,24 +21,29 @@ export class Views {
     const view = known?.edition === head.edition ? known : new TableView(schema, head.edition);
     this.#views.set(schema.table, view);
 
-    const meta = transaction.objectStore(META);
     const { logged } = view;
     const missing = [...new Set([...schema.key.map(({ name }) => name), ...names])].filter(
       (name) => !view.columns.has(name),
     );
-    const [log, ...columns] = await Promise.all([
-      logged < head.logged ? meta.getAll(entriesUnder(logPrefix(schema), [logged])) : [],
-      ...missing.map((name) => meta.getAll(entriesUnder(columnPrefix(schema, name)))),
+    const [log, columns] = await Promise.all([
+      logged < head.logged ? transaction.objectStore(META).getAll(logFrom(schema, logged)) : [],
+      Promise.all(
+        missing.map((name) =>
+          readChunks(
+            transaction,
+            head.starts.map((start) => chunkKey(schema, name, start)),
+          ),
+        ),
+      ),
     ]);
 
     // Another read may have done the same meanwhile. No write can have: it waits for this transaction.
     for (const [position, name] of missing.entries()) {
-      if (!view.columns.has(name)) view.columns.set(name, new Column(columns[position] as Packed[]));
+      if (!columns[position]) return undefined;
+      if (!view.columns.has(name)) view.columns.set(name, new Column(columns[position]));
     }
     view.takeIn((log as RowChange[][]).flat().slice(view.logged - logged));
-    const isWhole =
-      view.logged === head.logged && [...view.columns.values()].every(({ size }) => size === view.size);
-    return isWhole ? view : undefined;
+    return view.logged === head.logged ? view : undefined;
   }
 
   clear(): void {

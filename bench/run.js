@@ -1,0 +1,48 @@
+// npm run bench -- [store] [apps] [loads] [row counts]. With no names it runs all three.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { chromium } from 'playwright-core';
+import { findBrowser } from '../scripts/browser.js';
+import { benchApps, buildApps } from './apps.js';
+import { benchLoads, ordersApi } from './loads.js';
+import { serve } from './site.js';
+import { benchStore, buildStorePages } from './store.js';
+
+const given = process.argv.slice(2);
+const names = given.filter((word) => !Number(word));
+const counts = given.map(Number).filter(Boolean);
+const isWanted = (name) => names.length === 0 || names.includes(name);
+
+const folder = mkdtempSync(join(tmpdir(), 'pair-spa-bench-'));
+process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+const site = join(folder, 'site');
+if (isWanted('store') || isWanted('loads')) await buildStorePages(site);
+if (isWanted('apps') || isWanted('loads')) await buildApps(site);
+const server = await serve(site, isWanted('loads') ? [await ordersApi(folder)] : []);
+
+/** A profile on disk, since a private one would keep IndexedDB in memory. */
+async function inFreshBrowser(work) {
+  const { executablePath, args } = await findBrowser();
+  const profile = mkdtempSync(join(folder, 'profile-'));
+  const context = await chromium.launchPersistentContext(profile, {
+    executablePath,
+    args,
+    baseURL: server.origin,
+    locale: 'en-US',
+  });
+  try {
+    await work(context);
+  } finally {
+    await context.close();
+  }
+}
+
+await inFreshBrowser(async (context) =>
+  console.log(`Chromium ${context.browser().version()}, ${cpus().length} × ${cpus()[0].model}`),
+);
+for (const rows of isWanted('store') ? (counts.length > 0 ? counts : [1000, 10_000, 100_000]) : [])
+  await inFreshBrowser((context) => benchStore(context, rows));
+if (isWanted('apps')) await inFreshBrowser(benchApps);
+if (isWanted('loads')) await inFreshBrowser((context) => benchLoads(context, folder));
+await server.close();
