@@ -24,10 +24,10 @@ const args = [
   ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
 ];
 
-function installedBrowser() {
+function installedBrowser(commands, places) {
   const folders = (process.env.PATH ?? '').split(delimiter);
-  const onPath = COMMANDS.flatMap((command) => folders.map((folder) => join(folder, command)));
-  return [...onPath, ...INSTALL_PLACES].find((path) => existsSync(path));
+  const onPath = commands.flatMap((command) => folders.map((folder) => join(folder, command)));
+  return [...onPath, ...places].find((path) => existsSync(path));
 }
 
 async function packagedBrowser() {
@@ -45,7 +45,19 @@ export async function findBrowser() {
   const chosen = process.env.CHROME_PATH;
   if (chosen && !existsSync(chosen)) throw new Error(`CHROME_PATH names ${chosen}, which does not exist.`);
 
-  const executablePath = chosen || installedBrowser();
+  const executablePath = chosen || installedBrowser(COMMANDS, INSTALL_PLACES);
   if (executablePath) return { executablePath, args, headless: true };
   return { executablePath: await packagedBrowser(), args, headless: 'shell' };
+}
+
+export function findFirefox() {
+  const places = [
+    '/Applications/Firefox.app/Contents/MacOS/firefox',
+    'C:\\Program Files\\Mozilla Firefox\\firefox.exe',
+  ];
+  const executablePath = process.env.FIREFOX_PATH || installedBrowser(['firefox', 'firefox-esr'], places);
+  if (!executablePath) throw new Error('No Firefox was found. Install it, or set FIREFOX_PATH.');
+  // Firefox would wait for the user to answer persist().
+  const extraPrefsFirefox = { 'dom.storageManager.prompt.testing': true };
+  return { browser: 'firefox', executablePath, headless: true, args: [], extraPrefsFirefox };
 }

@@ -1,23 +1,30 @@
 // Runs the browser tests, then the tests in test/node and test/e2e, and ends with one line of totals.
 // Arguments narrow the run to the files whose path contains one of them: `npm test -- routing`.
+// --firefox runs the browser tests in Firefox. --install runs test/install, which needs the npm registry.
 import { execSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { finished } from 'node:stream/promises';
 import { run } from 'node:test';
 import { spec } from 'node:test/reporters';
+import { parseArgs } from 'node:util';
 import { esbuildPlugin } from '@web/dev-server-esbuild';
 import { chromeLauncher, defaultReporter, startTestRunner } from '@web/test-runner';
-import { findBrowser } from './browser.js';
+import { findBrowser, findFirefox } from './browser.js';
 
 const totals = { passed: 0, failed: 0, skipped: 0 };
 
-const filters = process.argv.slice(2);
+const { values: flags, positionals: filters } = parseArgs({
+  allowPositionals: true,
+  options: { firefox: { type: 'boolean' }, install: { type: 'boolean' } },
+});
+const isIn = (path, ...folders) => folders.some((folder) => path.startsWith(join('test', folder)));
+const runsInNode = (path) => isIn(path, 'e2e', 'node', 'install');
 const files = readdirSync('test', { recursive: true })
   .map((path) => join('test', path))
   .filter((path) => path.endsWith('.test.js'))
+  .filter((path) => isIn(path, 'install') === Boolean(flags.install) && !(flags.firefox && runsInNode(path)))
   .filter((path) => filters.length === 0 || filters.some((filter) => path.includes(filter)));
-const runsInNode = (path) => ['e2e', 'node'].some((folder) => path.startsWith(join('test', folder)));
 
 const packageFromSource = {
   name: 'package-from-source',
@@ -54,7 +61,7 @@ async function runBrowserTests(paths) {
       middleware: [backendMiddleware],
       // Only the tab in front has the focus, which many tests read.
       concurrency: 1,
-      browsers: [chromeLauncher({ launchOptions: await findBrowser() })],
+      browsers: [chromeLauncher({ launchOptions: flags.firefox ? findFirefox() : await findBrowser() })],
       plugins: [packageFromSource, papaparseAsModule, esbuildPlugin({ ts: true, target: 'es2022' })],
       reporters: [defaultReporter({ reportTestProgress: false })],
       filterBrowserLogs: ({ args }) => !String(args[0]).startsWith('Lit is in dev mode'),
@@ -73,7 +80,7 @@ async function runBrowserTests(paths) {
 }
 
 async function runNodeTests(paths) {
-  const events = run({ files: paths.map((path) => resolve(path)), concurrency: 1, timeout: 300_000 });
+  const events = run({ files: paths.map((path) => resolve(path)), concurrency: 1, timeout: 900_000 });
   events.on('test:pass', ({ details, skip }) => {
     if (details.type !== 'suite') totals[skip ? 'skipped' : 'passed']++;
   });

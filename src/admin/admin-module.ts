@@ -37,11 +37,15 @@ function checkOptions(
 const screen = (load: () => Promise<ScreenClass>): ReturnType<typeof viewOf> =>
   viewOf(async (view) => new (await load())(admins.get(view.router.module)!, view));
 
+let ownSearch: (() => unknown) | undefined;
+
 /** Ctrl+K, and the button for those who do not know it or have no keyboard. */
 function offerPalette(app: Application, signal: AbortSignal): void {
   const open = handler({ app }, async () => (await later(import('./palette.js'))).openPalette(app, signal));
   const onKeydown = (event: KeyboardEvent): void => {
     if (event.key !== 'k' || !(event.ctrlKey || event.metaKey) || event.defaultPrevented) return;
+    // A host page may have a use of its own for the key.
+    if (app.isEmbedded && !(event.target as Element).closest?.('.pair')) return;
     event.preventDefault();
     open();
   };
@@ -51,8 +55,10 @@ function offerPalette(app: Application, signal: AbortSignal): void {
     </button>`;
 
   globalThis.addEventListener?.('keydown', onKeydown, { signal });
-  if (!app.config.widgets?.search)
-    app.configure({ widgets: { search: () => (app.getMenuItems().length > 0 ? button() : '') } });
+  const search = (): unknown => (app.getMenuItems().length > 0 ? button() : '');
+  // The button of an earlier run would open a palette that is already aborted.
+  const current = app.config.widgets?.search;
+  if (!current || current === ownSearch) app.configure({ widgets: { search: (ownSearch = search) } });
 }
 
 /** A module with a model's screens: `default`, `show/<key>`, `new`, `edit/<key>` and `import`. */

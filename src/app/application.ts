@@ -98,7 +98,7 @@ export class Application {
       shell.draw(navigator.shown);
   }
 
-  /** Empties the mount element and lets go of everything. `run()` starts again. */
+  /** Gives the mount element back as it was, and lets go of everything. `run()` starts again. */
   stop(): void {
     this.#runtime.stop();
   }
@@ -167,6 +167,11 @@ export class Application {
     const url = this.#runtime.access.takeIntended();
     if (url === undefined) this.redirectToUserDefault();
     else this.redirect(url);
+  }
+
+  /** Whether the application is a guest in another site's page. It is settled when the application starts. */
+  get isEmbedded(): boolean {
+    return this.#runtime.isEmbedded;
   }
 
   /** Whether a navigation is under way. */

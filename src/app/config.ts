@@ -16,6 +16,11 @@ export interface AppConfig {
   title?: string;
   /** The element that the application fills, or its selector. The default is `#app`. */
   mount?: string | HTMLElement;
+  /**
+   * Whether the page is another site's, whose title, scrolling, shortcuts and colour scheme are left alone.
+   * The default is true if the page shows any text outside the mount element.
+   */
+  embedded?: boolean;
   /** `history` needs a server that answers every path with the page. `hash` works on any host. */
   mode?: RoutingMode;
   /** The path under which the application is served. */
@@ -45,6 +50,7 @@ const OPTIONS = [
   'name',
   'title',
   'mount',
+  'embedded',
   'mode',
   'base',
   'modules',

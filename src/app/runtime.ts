@@ -18,6 +18,7 @@ import { Dialogs } from './notifications/dialogs.js';
 import { persistNotifications, restoreNotifications } from './notifications/persistence.js';
 import { Toasts } from './notifications/toasts.js';
 import { Assets } from './page/assets.js';
+import { hasHostContent } from './page/host.js';
 import { Menu } from './page/menu.js';
 import { Shell } from './page/shell.js';
 
@@ -25,6 +26,7 @@ import { Shell } from './page/shell.js';
 export class Runtime {
   config: AppConfig = {};
   apiModules: readonly string[] = ['api'];
+  isEmbedded = false;
   readonly defaults: PageSettings = { vars: {} };
   readonly state = new Map<string, unknown>();
   readonly modules = new ModuleLoader();
@@ -90,16 +92,23 @@ export class Runtime {
     if (!router.getDefaultUrl())
       router.setDefaults(this.modules.names.find((name) => !this.apiModules.includes(name)) ?? '');
     router.redirect = (url) => this.redirect(undefined, url);
+    this.isEmbedded = this.config.embedded ?? (mount !== undefined && hasHostContent(mount));
     this.modules.start(this.applicationFor(), signal);
     if (!mount) return;
 
     const handlers: LinkHandlers = {
+      currentUrl: () => this.currentUrl,
       follow: (url) => void navigator.visit(url, 'push', { referrer: navigator.shown?.route }),
       post: (url, form, submitter) =>
         void navigator.submissions.send(form, () => navigator.visit(url, 'push', { form, submitter })),
     };
     this.shell.mount(mount, signal);
-    navigator.history = new BrowserHistory(router.addressing, () => navigator.onTraverse(), signal);
+    navigator.history = new BrowserHistory(
+      router.addressing,
+      () => navigator.onTraverse(),
+      signal,
+      !this.isEmbedded,
+    );
     interceptLinks(mount, router.addressing, handlers, signal);
     guardUnload(mount, signal);
     restoreNotifications(this.toasts, this.dialogs);

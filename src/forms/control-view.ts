@@ -1,6 +1,6 @@
 // The tie between a control and its place on a page.
 import { AsyncDirective, type DirectiveResult, directive } from 'lit/async-directive.js';
-import { keyed } from 'lit/directives/keyed.js';
+import { keyed } from '../support/keyed.js';
 import type { FormControl } from './form-control.js';
 
 export type FieldElement = HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement;

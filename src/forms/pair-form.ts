@@ -1,8 +1,8 @@
-import { keyed } from 'lit/directives/keyed.js';
 import { html, nothing, render } from 'lit/html.js';
 import { ValidationError, messageOf } from '../support/errors.js';
 import { Logger } from '../support/logger.js';
 import { Translator } from '../support/translator.js';
+import { keyed } from '../support/keyed.js';
 import { clearErrors, focusFirstError } from './form-notices.js';
 import type { Form, FormValues } from './form.js';
 import { PageRequest } from './page-request.js';

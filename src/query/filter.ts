@@ -136,6 +136,7 @@ export class Filter<F extends Fields = Fields> {
     return copy([...either, ...this.#overall]);
   }
 
+  /** @internal */
   protected copyConditionsFrom(other: Filter<F>): void {
     this.#branches = copy(other.#branches);
     this.#overall = copy(other.#overall);

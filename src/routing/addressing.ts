@@ -31,7 +31,8 @@ export class Addressing {
       return this.#belowBase(pathname + search + hash)?.replace(/^\/+/, '') ?? null;
 
     if (pathname !== location.pathname || search !== location.search) return null;
-    return hash === '' || hash.startsWith('#/') ? hash.replace(/^#\/+/, '') : null;
+    // A bare `#` is a link to the top of the page.
+    return !address.href.includes('#') || hash.startsWith('#/') ? hash.replace(/^#\/+/, '') : null;
   }
 
   #belowBase(path: string): string | null {

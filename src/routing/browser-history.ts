@@ -5,6 +5,8 @@ import { writeHistory } from './navigo.js';
 export interface HistoryEntry {
   /** The entry's place in the tab's history, counted from the application's first. */
   position: number;
+  /** The application's URL, for an address that does not say it, as after an anchor of a host page. */
+  url?: string;
   page?: number;
   scroll?: [x: number, y: number];
 }
@@ -15,6 +17,8 @@ const withoutFragment = (url: string): string => url.replace(/#.*/, '');
 /** The tab's history, in the application's own URLs. */
 export class BrowserHistory {
   readonly #addressing: Addressing;
+  /** In another site's page, the browser goes on restoring the scroll position. */
+  readonly #ownsScroll: boolean;
   /** Back and Forward give no chance to write to the entry that they leave, so its scroll is kept here. */
   readonly #scrolls = new Map<number, HistoryEntry['scroll']>();
   /** The entry in the address bar. */
@@ -22,11 +26,12 @@ export class BrowserHistory {
   /** The entry whose page is on screen. It lags behind while Back or Forward is loading. */
   #shown: { url: string; page: number; position: number } | undefined;
 
-  constructor(addressing: Addressing, onTraverse: () => void, signal: AbortSignal) {
+  constructor(addressing: Addressing, onTraverse: () => void, signal: AbortSignal, ownsScroll: boolean) {
+    this.#ownsScroll = ownsScroll;
     this.#addressing = addressing;
 
     const restoration = history.scrollRestoration;
-    history.scrollRestoration = 'manual';
+    if (ownsScroll) history.scrollRestoration = 'manual';
     signal.addEventListener('abort', () => (history.scrollRestoration = restoration));
 
     addEventListener('pagehide', () => this.#storeScroll(), { signal });
@@ -34,11 +39,12 @@ export class BrowserHistory {
   }
 
   get url(): string {
-    return this.#addressing.fromAddress(new URL(location.href)) ?? '';
+    return this.#addressing.fromAddress(new URL(location.href)) ?? this.#entry.url ?? '';
   }
 
   get entry(): HistoryEntry {
-    return { ...this.#entry, scroll: this.#scrolls.get(this.#entry.position) ?? this.#entry.scroll };
+    const scroll = this.#scrolls.get(this.#entry.position) ?? this.#entry.scroll;
+    return { ...this.#entry, scroll: this.#ownsScroll ? scroll : undefined };
   }
 
   /** Whether the address bar has moved away from the page on screen. */
@@ -53,7 +59,7 @@ export class BrowserHistory {
     const isNewEntry = method === 'push' && !isSameAddress;
     if (isNewEntry) this.#storeScroll();
 
-    this.#entry = { position: this.#entry.position + (isNewEntry ? 1 : 0), page };
+    this.#entry = { position: this.#entry.position + (isNewEntry ? 1 : 0), url, page };
     this.#scrolls.delete(this.#entry.position);
     this.#shown = { url: withoutFragment(url), page, position: this.#entry.position };
 
@@ -72,16 +78,15 @@ export class BrowserHistory {
 
     // An entry without state is new: an anchor was followed, or the hash was edited.
     const stored = storedEntry();
-    this.#entry = stored ?? { position: this.#entry.position + 1 };
+    this.#entry = stored ?? { position: this.#entry.position + 1, url: this.#shown?.url };
     if (!stored) {
       this.#scrolls.delete(this.#entry.position);
       this.#storeEntry();
     }
 
-    const url = this.#addressing.fromAddress(new URL(location.href));
+    const { url } = this;
     const shown = this.#shown;
-    const isSamePage =
-      url === null || (withoutFragment(url) === shown?.url && (stored?.page ?? shown.page) === shown.page);
+    const isSamePage = withoutFragment(url) === shown?.url && (stored?.page ?? shown.page) === shown.page;
     if (shown && isSamePage) {
       // Only the anchor differs.
       shown.position = this.#entry.position;

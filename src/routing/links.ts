@@ -2,6 +2,7 @@
 import type { Addressing } from './addressing.js';
 
 export interface LinkHandlers {
+  currentUrl(): string;
   follow(url: string): void;
   post(url: string, form: HTMLFormElement, submitter: HTMLElement | null): void;
 }
@@ -10,6 +11,12 @@ export interface LinkHandlers {
 const isApplicationUrl = (text: string): boolean => /^(?![a-z][a-z\d+.-]*:)[^/\\#?.\s]/i.test(text);
 
 const opensElsewhere = (target: string | null): boolean => Boolean(target) && target !== '_self';
+
+/** Null if the address is not the application's. A route in a hash is, whatever a `<base>` element would make of it. */
+function urlAt(address: string, addressing: Addressing): string | null {
+  const base = address.startsWith('#/') ? location.href : document.baseURI;
+  return URL.canParse(address, base) ? addressing.fromAddress(new URL(address, base)) : null;
+}
 
 function linkAt(event: Event): HTMLAnchorElement | undefined {
   const link = event.composedPath().find((node) => node instanceof HTMLAnchorElement);
@@ -40,7 +47,7 @@ function onClick(event: MouseEvent, addressing: Addressing, handlers: LinkHandle
     return;
   }
 
-  const url = URL.canParse(link.href) ? addressing.fromAddress(new URL(link.href)) : null;
+  const url = urlAt(href, addressing);
   if (url === null) return;
   event.preventDefault();
   handlers.follow(url);
@@ -56,9 +63,8 @@ function onSubmit(event: SubmitEvent, addressing: Addressing, handlers: LinkHand
   if (event.defaultPrevented || method === 'dialog' || opensElsewhere(setting('target'))) return;
 
   const action = setting('action');
-  const url = isApplicationUrl(action)
-    ? action
-    : addressing.fromAddress(new URL(action || location.href, location.href));
+  const url =
+    action === '' ? handlers.currentUrl() : isApplicationUrl(action) ? action : urlAt(action, addressing);
   if (url === null) return;
   event.preventDefault();
   if (method === 'post') return handlers.post(url, form, submitter);

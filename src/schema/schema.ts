@@ -43,7 +43,10 @@ export class Schema {
     this.register();
   }
 
-  /** Makes this the declaration that a reference to its table's name means. */
+  /**
+   * Makes this the declaration that a reference to its table's name means.
+   * @internal
+   */
   register(): void {
     declared.set(this.table, this);
   }

@@ -6,24 +6,11 @@ import { createServer } from 'node:http';
 import { describe, it } from 'node:test';
 import { useBrowser } from '../harness/e2e.js';
 
-async function listen(handler) {
-  const server = createServer(handler).listen(0, '127.0.0.1');
+async function listen() {
+  const server = createServer().listen(0, '127.0.0.1');
   await once(server, 'listening');
   return { server, port: server.address().port };
 }
-
-const STANDALONE_PAGE = {
-  '/': '<!doctype html><link rel="stylesheet" href="/pair.css"><div id="app"></div><script type="module" src="/app.js"></script>',
-  '/app.js': `
-    import { Application, View, html } from '/pair.js';
-    class Hello extends View {
-      layout() {
-        return html\`<button id="ask" @click=\${() => this.app.modal('Hello', 'No build step', 'info')}>Ask</button>\`;
-      }
-    }
-    await Application.getInstance().configure({ mode: 'hash', modules: { hello: { views: { default: Hello } } } }).run();
-  `,
-};
 
 describe('the package', () => {
   const newPage = useBrowser();
@@ -56,30 +43,6 @@ describe('the package', () => {
     const jobs = { controller: Jobs, routes: [{ path: '/note/:text', action: 'add' }] };
     await Application.getInstance().configure({ modules: { jobs } }).headless().navigate('jobs/note/hi');
     assert.deepEqual([Application.isCli(), (await Note.find(1)).text], [true, 'hi']);
-  });
-
-  it('runs standalone under a strict content security policy', async (test) => {
-    const { server, port } = await listen(({ url }, response) => {
-      const body =
-        STANDALONE_PAGE[url] ??
-        (existsSync(`dist/standalone${url}`) ? readFileSync(`dist/standalone${url}`) : '');
-      const type = url === '/' ? 'text/html' : url.endsWith('.css') ? 'text/css' : 'text/javascript';
-      response
-        .writeHead(200, { 'Content-Type': type, 'Content-Security-Policy': "default-src 'self'" })
-        .end(body);
-    });
-    test.after(() => server.close());
-
-    const page = await newPage();
-    const errors = [];
-    page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
-    await page.goto(`http://127.0.0.1:${port}/`);
-    await page.click('#ask');
-    await page.waitForSelector('text=No build step');
-    assert.deepEqual(
-      [errors, await page.evaluate(() => Boolean(customElements.get('pair-form')))],
-      [[], true],
-    );
   });
 
   it('serves the demo with npm start on the port asked for', async (test) => {

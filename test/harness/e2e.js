@@ -65,9 +65,9 @@ export function useDemo() {
 
 const axeSource = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 
-export async function axeViolations(page) {
+export async function axeViolations(page, selector = 'html') {
   await page.evaluate(axeSource);
-  const { violations } = await page.evaluate(() => window.axe.run());
+  const { violations } = await page.evaluate((root) => window.axe.run(root), selector);
   return violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html).join(' ')}`);
 }
 

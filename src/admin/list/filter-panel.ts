@@ -1,4 +1,3 @@
-import { keyed } from 'lit/directives/keyed.js';
 import {
   Form,
   type FormControl,
@@ -16,6 +15,7 @@ import {
 import { mapValues } from '../../support/objects.js';
 import type { Admin, AdminModel } from '../admin.js';
 import { handler, text } from '../screen.js';
+import { keyed } from '../../support/keyed.js';
 import type { List } from './list-screen.js';
 import { type FilterValue, type ListFilter, filtersOf, isCustom } from './list-state.js';
 

@@ -5,11 +5,19 @@ import { Translator } from '../../support/translator.js';
 import type { Application } from '../application.js';
 
 function skipToContent({ currentTarget }: Event): void {
-  (currentTarget as Element).parentElement!.querySelector('main')!.focus();
+  (currentTarget as Element).parentElement!.querySelector<HTMLElement>('.pair-main')!.focus();
 }
 
-export function defaultTemplate({ config, currentUser }: Application): TemplateResult {
-  return html`
+let guestMarkup: TemplateStringsArray | undefined;
+
+/** In another site's page, the banner and the main landmark are that site's. */
+function withoutLandmarks({ strings, values }: TemplateResult): TemplateResult {
+  const raw = strings.map((markup) => markup.replace(/(?<=<\/?)(?:main|header)\b/g, 'div'));
+  return html((guestMarkup ??= Object.assign(raw, { raw })), ...values);
+}
+
+export function defaultTemplate({ config, currentUser, isEmbedded }: Application): TemplateResult {
+  const page = html`
     <div class="pair-shell">
       <button class="pair-skip pair-button" @click=${skipToContent}>
         ${Translator.do('SKIP_TO_CONTENT')}
@@ -30,4 +38,5 @@ export function defaultTemplate({ config, currentUser }: Application): TemplateR
       </main>
     </div>
   `;
+  return isEmbedded ? withoutLandmarks(page) : page;
 }

@@ -1,4 +1,3 @@
-import { keyed } from 'lit/directives/keyed.js';
 import { html, nothing, render } from 'lit/html.js';
 import { Draft } from '../../forms/draft.js';
 import { focusFirstError } from '../../forms/form-notices.js';
@@ -13,6 +12,7 @@ import { Translator } from '../../support/translator.js';
 import type { Application } from '../application.js';
 import type { Navigation } from '../navigation.js';
 import type { Runtime } from '../runtime.js';
+import { keyed } from '../../support/keyed.js';
 import { defaultTemplate } from './default-template.js';
 import { showErrorPage } from './error-page.js';
 import type { logBar } from './log-bar.js';
@@ -49,10 +49,13 @@ export class Shell {
     });
     const toasts = element('pair-toasts');
     const { title } = document;
-    const { lang } = mount;
+    const { isEmbedded } = this.#runtime;
+    const attributes = ['class', 'lang'].map((name) => [name, mount.getAttribute(name)] as const);
+    const placeholder = [...mount.childNodes];
 
     this.#parts = { mount, page: element('pair-page'), progress };
     mount.classList.add('pair');
+    mount.classList.toggle('pair-embedded', isEmbedded);
     mount.replaceChildren(progress, this.#parts.page, toasts);
     this.#runtime.toasts.showIn(toasts);
 
@@ -60,11 +63,12 @@ export class Shell {
       this.#dropForms(false);
       // Rendering nothing lets the directives let go.
       render(nothing, this.#parts!.page);
-      mount.replaceChildren();
-      mount.classList.remove('pair');
-      if (lang) mount.lang = lang;
-      else mount.removeAttribute('lang');
-      document.title = title;
+      mount.replaceChildren(...placeholder);
+      for (const [name, value] of attributes) {
+        if (value === null) mount.removeAttribute(name);
+        else mount.setAttribute(name, value);
+      }
+      if (!isEmbedded) document.title = title;
       this.#parts = this.#contentKey = undefined;
     });
   }
@@ -150,7 +154,7 @@ export class Shell {
     } finally {
       this.#isDrawing = false;
     }
-    document.title = this.titleOf(navigation);
+    if (!this.#runtime.isEmbedded) document.title = this.titleOf(navigation);
     parts.mount.lang = Translator.getInstance().locale;
   }
 
@@ -218,7 +222,7 @@ export class Shell {
     const control = page.querySelector<HTMLElement>('[autofocus]');
     if (control || isFirstPage) return control?.focus({ preventScroll: true });
 
-    const content = page.querySelector('main') ?? page;
+    const content = page.querySelector<HTMLElement>('main, .pair-main') ?? page;
     content.tabIndex = -1;
     content.focus({ preventScroll: true });
   }

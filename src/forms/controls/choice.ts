@@ -6,6 +6,7 @@ import { type Option, type OptionGroup, type OptionSource, toOptions } from './o
 
 /** What a select and a group of radio buttons share. The value has the type of its option's. */
 export abstract class ChoiceControl extends FormControl {
+  /** @internal */
   protected groups: readonly OptionGroup[] = [];
   /** The options that are on their way. */
   #pending: Promise<void> | undefined;
@@ -47,17 +48,22 @@ export abstract class ChoiceControl extends FormControl {
     return this.#pending ? this.#pending.then(() => this.validate(...args)) : super.validate(...args);
   }
 
+  /** @internal */
   protected setGroups(groups: readonly OptionGroup[]): this {
     this.groups = groups;
     this.#pending = undefined;
     return this.set({});
   }
 
+  /** @internal */
   protected get firstOption(): Option | undefined {
     return this.#offered.find(({ attributes }) => !attributes?.disabled);
   }
 
-  /** Values that are chosen but not on offer. They show too, or the element would pick something else. */
+  /**
+   * Values that are chosen but not on offer. They show too, or the element would pick something else.
+   * @internal
+   */
   protected get strayOptions(): Option[] {
     const texts = new Set([...this.formatAll(this.state.value), ...this.entries] as string[]);
     const strays = [...texts].filter(

@@ -17,9 +17,13 @@ abstract class TemporalControl extends FormControl {
 
   protected abstract override format(value: NonNullable<unknown>): string;
 
+  /** @internal */
   protected abstract isWellFormed(text: string): boolean;
 
-  /** A limit, for a message. */
+  /**
+   * A limit, for a message.
+   * @internal
+   */
   protected show(text: string): string {
     return text;
   }
@@ -68,10 +72,12 @@ export class DateControl extends TemporalControl {
     return dayOf(value);
   }
 
+  /** @internal */
   protected isWellFormed(text: string): boolean {
     return isDay(text);
   }
 
+  /** @internal */
   protected override show(text: string): string {
     return formatDate(text);
   }
@@ -85,6 +91,7 @@ export class MonthControl extends TemporalControl {
     return dayOf(typeof value === 'string' ? `${value.slice(0, 7)}-01` : value).slice(0, 7);
   }
 
+  /** @internal */
   protected isWellFormed(text: string): boolean {
     return isDay(`${text}-01`);
   }
@@ -103,6 +110,7 @@ export class TimeControl extends TemporalControl {
     return withoutZeroSeconds(text);
   }
 
+  /** @internal */
   protected isWellFormed(text: string): boolean {
     return /^(?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,3})?)?$/.test(text);
   }
@@ -121,6 +129,7 @@ export class DatetimeControl extends TemporalControl {
     return withoutZeroSeconds(text.replace(' ', 'T'));
   }
 
+  /** @internal */
   protected isWellFormed(text: string): boolean {
     return /T[\d:.]+$/.test(text) && parseInstant(text) !== undefined;
   }
@@ -133,6 +142,7 @@ export class DatetimeControl extends TemporalControl {
     return date;
   }
 
+  /** @internal */
   protected override show(text: string): string {
     return formatDateTime(new Date(text));
   }

@@ -29,6 +29,7 @@ export class FileControl extends FormControl {
     return nothing;
   }
 
+  /** @internal */
   protected get acceptedTypes(): string | undefined {
     return this.settings.accept;
   }
@@ -131,6 +132,7 @@ async function drawPreview(canvas: HTMLCanvasElement, file: File): Promise<void>
 
 /** A file control for pictures, with a preview. */
 export class ImageControl extends FileControl {
+  /** @internal */
   protected override get acceptedTypes(): string {
     return this.settings.accept ?? 'image/*';
   }

@@ -12,6 +12,7 @@ abstract class Gauge extends FormControl {
     return this.attribute('max', max);
   }
 
+  /** @internal */
   protected get gaugeAttributes(): Attributes {
     return { value: this.text || null, name: null, required: false, disabled: false, readonly: false };
   }

@@ -8,6 +8,7 @@ import { type Entry, InputError } from '../control-value.js';
 import { FormControl } from '../form-control.js';
 
 abstract class NumericControl extends FormControl {
+  /** @internal */
   protected stepSize: number | undefined;
 
   min(min: number): this {
@@ -24,6 +25,7 @@ abstract class NumericControl extends FormControl {
     return this.set({});
   }
 
+  /** @internal */
   protected checkNumber(value: number, min = this.settings.min, max = this.settings.max): string | undefined {
     const steps = this.stepSize ? (value - Number(min ?? 0)) / this.stepSize : 0;
     // Binary fractions are inexact: 0.3 is not quite three times 0.1.
@@ -88,6 +90,7 @@ const currentStyle = (): NumberStyle => numberStyle(Translator.getInstance().loc
 /** A slider, from 0 to 100 in steps of 1 unless told otherwise. */
 export class RangeControl extends NumericControl {
   override readonly type = 'range';
+  /** @internal */
   protected override stepSize: number | undefined = 1;
 
   protected override template(): unknown {

@@ -1,0 +1,3 @@
+import { Contact } from './contact.js';
+
+export const models = [Contact];

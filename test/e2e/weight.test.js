@@ -1,0 +1,64 @@
+import assert from 'node:assert/strict';
+import { after, before, describe, it } from 'node:test';
+import { buildPage, memoryOf, scriptWeight, serve } from '../../bench/site.js';
+import { scratchFolder, useBrowser } from '../harness/e2e.js';
+
+/** In gzipped bytes. docs/performance.md says what they are made of. */
+const BUDGETS = { admin: 75_000, 'hand-written': 68_000 };
+
+describe('a list and edit panel', () => {
+  const newPage = useBrowser();
+  let server;
+
+  before(async () => {
+    const site = scratchFolder();
+    for (const name of ['seed', ...Object.keys(BUDGETS)]) await buildPage(site, name, `apps/${name}`);
+    server = await serve(site);
+  });
+  after(() => server.close());
+
+  async function seededPage() {
+    const page = await newPage({ baseURL: server.origin });
+    await page.goto('/seed/');
+    await page.evaluate(() => window.seed(60));
+    return page;
+  }
+
+  for (const [name, budget] of Object.entries(BUDGETS)) {
+    it(`loads at most ${budget} bytes of script for its first list: ${name}`, async () => {
+      const weight = await scriptWeight(await seededPage(), `/${name}/`);
+      assert.ok(weight <= budget, `It loads ${weight}.`);
+    });
+  }
+
+  it('holds no more listeners, nodes or heap after 1,000 navigations', async () => {
+    const page = await seededPage();
+    await page.goto('/admin/');
+    async function wander(steps) {
+      const LINKS = [
+        '[rel=next]',
+        'tbody a[href*=edit]',
+        '.pair-breadcrumb a[href*=show]',
+        '.pair-breadcrumb a',
+        '[rel=prev]',
+      ];
+      const idle = async () => {
+        while (!document.querySelector('.pair-progress').hidden)
+          await new Promise((resolve) => setTimeout(resolve));
+      };
+      await idle();
+      for (let step = 0; step < steps; step++) {
+        document.querySelector(LINKS[step % LINKS.length]).click();
+        await idle();
+      }
+    }
+    await page.evaluate(wander, 200);
+    const early = await memoryOf(page);
+    await page.evaluate(wander, 1000);
+    const late = await memoryOf(page);
+
+    assert.deepEqual([late.listeners, late.nodes], [early.listeners, early.nodes]);
+    // The engine's compiled code still grows a little. One page that stayed would hold some 20 kB.
+    assert.ok(late.heap - early.heap < 600_000, `The heap grew from ${early.heap} to ${late.heap}.`);
+  });
+});
