@@ -79,7 +79,10 @@ export function aggregateRows(
   const name = aggregate.groupBy;
   if (name === undefined) return [[null, totalOf(schema, matches, aggregate)]];
 
-  const sorted = sortRows(schema, matches, [{ property: name, direction: 'asc' }]);
-  const groups = groupBy(sorted, (row) => identify(row[name] ?? null));
-  return [...groups.values()].map((group) => [group[0]![name] ?? null, totalOf(schema, group, aggregate)]);
+  // Only one row of each group is sorted: that of its lowest key, which breaks a tie between groups.
+  const lower = (a: Row, b: Row): Row => (compareKeys(schema.keyOf(a), schema.keyOf(b)) < 0 ? a : b);
+  const groups = [...groupBy(matches, (row) => identify(row[name] ?? null)).values()];
+  const byLeader = new Map(groups.map((group) => [group.reduce(lower), group]));
+  const leaders = sortRows(schema, [...byLeader.keys()], [{ property: name, direction: 'asc' }]);
+  return leaders.map((leader) => [leader[name] ?? null, totalOf(schema, byLeader.get(leader)!, aggregate)]);
 }

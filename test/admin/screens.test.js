@@ -218,7 +218,7 @@ describe('the admin screens', () => {
     await startAdmin('/customers', { customers: { actions: [{ name: 'sendLetter', run }] } });
     $('thead input').click();
     await choose('Send Letter');
-    await until(() => $('dialog progress')?.value > 0.3);
+    await until(() => $('dialog progress')?.value > 0.3 && seen.length === 2);
     await choose('Cancel', 'dialog');
     second.open();
     await shows('Cancelled. Done: 1. Failed: 1.', 'dialog');

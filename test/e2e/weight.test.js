@@ -58,7 +58,7 @@ describe('a list and edit panel', () => {
     const late = await memoryOf(page);
 
     assert.deepEqual([late.listeners, late.nodes], [early.listeners, early.nodes]);
-    // The engine's compiled code still grows a little. One page that stayed would hold some 20 kB.
-    assert.ok(late.heap - early.heap < 600_000, `The heap grew from ${early.heap} to ${late.heap}.`);
+    // The engine's compiled code grows by about 600 kB. If each form stayed, that would add 6 MB.
+    assert.ok(late.heap - early.heap < 1_500_000, `The heap grew from ${early.heap} to ${late.heap}.`);
   });
 });

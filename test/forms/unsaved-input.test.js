@@ -80,13 +80,13 @@ describe('input in an application', () => {
   })) {
     it(`is asked about on leaving by ${way}`, async () => {
       await open('accounts/edit/1');
-      const { length } = history;
+      const entry = history.state.pair.position;
       type(nameInput(), 'typed');
 
       await leave();
       $('.swal2-cancel', await dialog()).click();
       await until(() => !$('.swal2-modal') && address() === '/accounts/edit/1');
-      expect([nameInput().value, history.length]).to.deep.equal(['typed', length]);
+      expect([nameInput().value, history.state.pair.position]).to.deep.equal(['typed', entry]);
 
       await leave();
       $('.swal2-confirm', await dialog()).click();

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeEach, describe, it } from 'node:test';
 import Database from 'libsql';
@@ -17,6 +18,25 @@ storeContract('SqliteStore', inMemory);
 
 describe('SqliteStore', () => {
   it('answers as a plain array does', () => agreesWithPlainArray(inMemory, 60));
+
+  it('opens a database of format 1', async () => {
+    const Note = ActiveRecord.define('notes', {
+      id: field.id(),
+      title: field.string().unique(),
+      at: field.datetime().nullable(),
+      tags: field.csv(),
+    });
+    const database = new Database(':memory:');
+    database.exec(readFileSync('test/fixtures/sqlite-1.sql', 'utf8'));
+    ActiveRecord.useStore(new SqliteStore({ models: [Note], database }));
+    assert.deepEqual((await Note.search('caffe').first()).toArray(), {
+      id: 1,
+      title: 'Caffè',
+      at: new Date(5),
+      tags: ['a', 'b'],
+    });
+    assert.equal((await Note.createMany([{ title: 'next' }])).first().id, 8);
+  });
 
   it('keeps any text, and puts none of it in SQL', async () => {
     const Note = ActiveRecord.define('notes', { id: field.id(), text: field.string() });
