@@ -1,6 +1,10 @@
 const SAMPLE_SIZE = 400;
-/** Four standard deviations of a position's place in the sample, at their widest. */
-const MARGIN = 40;
+
+/** Where in a sorted sample to look for a share of the whole: four standard deviations to one side of it. */
+function placeInSample(share: number, side: -1 | 1): number {
+  const deviation = Math.sqrt(SAMPLE_SIZE * share * (1 - share));
+  return Math.round(share * SAMPLE_SIZE + side * (4 * deviation + 6));
+}
 
 /** How many of `count` ordered items pass a test that holds for the first ones only. */
 export function countWhile(count: number, test: (index: number) => boolean): number {
@@ -15,7 +19,8 @@ export function countWhile(count: number, test: (index: number) => boolean): num
 
 /**
  * What `items.sort(compare).slice(start, end)` gives, in linear time where the slice is short: a sorted sample
- * tells between which two items the slice lies, and only those between them are kept. No two items may tie.
+ * tells between which two items the slice lies, and only those between them are kept. No two items may tie,
+ * and `items` is left in any order.
  */
 export function sliceInOrder(
   items: Uint32Array,
@@ -30,22 +35,25 @@ export function sliceInOrder(
     const sample = Array.from({ length: SAMPLE_SIZE }, () => items[Math.floor(Math.random() * length)]!).sort(
       compare,
     );
-    const low = sample[Math.floor((start / length) * SAMPLE_SIZE) - MARGIN];
-    const high = sample[Math.ceil((end / length) * SAMPLE_SIZE) + MARGIN];
+    const low = sample[placeInSample(start / length, -1)];
+    const high = sample[placeInSample(Math.min(end / length, 1), 1)];
 
-    const kept = new Uint32Array(length);
     let keptCount = 0;
     let belowCount = 0;
     for (let index = 0; index < length; index++) {
       const item = items[index]!;
       if (high !== undefined && compare(item, high) > 0) continue;
-      if (low !== undefined && compare(item, low) < 0) belowCount++;
-      else kept[keptCount++] = item;
+      if (low !== undefined && compare(item, low) < 0) {
+        belowCount++;
+      } else {
+        items[index] = items[keptCount]!;
+        items[keptCount++] = item;
+      }
     }
     // An unlucky sample costs a whole sort, and never a wrong answer.
     const holdsSlice = belowCount <= start && belowCount + keptCount >= Math.min(end, length);
     if (holdsSlice && keptCount < length)
-      return sliceInOrder(kept.subarray(0, keptCount), start - belowCount, end - belowCount, compare);
+      return sliceInOrder(items.subarray(0, keptCount), start - belowCount, end - belowCount, compare);
   }
   return items.sort(compare).subarray(start, end);
 }

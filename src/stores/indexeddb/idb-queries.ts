@@ -8,7 +8,7 @@ import type { Key, Row } from '../../schema/declarations.js';
 import type { Schema } from '../../schema/schema.js';
 import { Logger } from '../../support/logger.js';
 import type { Connection } from './connection.js';
-import { findLookup, readCandidates, readRow } from './idb-tables.js';
+import { findLookup, readCandidates, readRows } from './idb-tables.js';
 import { META, type ReadTransaction } from './layout.js';
 import { type IndexLimits, indexedColumns } from './list-index/format.js';
 import { buildIndex } from './list-index/maintenance.js';
@@ -54,7 +54,11 @@ export class IdbQueries {
       const { rows: listed, total } = view.select(schema, query);
       if (listed.length > Math.max(FEW_ROWS, view.size / LOOKUP_COST))
         return selectRows(schema, await readCandidates(transaction, schema, where), query);
-      const found = await Promise.all(listed.map((row) => readRow(transaction, schema, schema.keyOf(row))));
+      const found = await readRows(
+        transaction,
+        schema,
+        listed.map((row) => schema.keyOf(row)),
+      );
       const rows = filterRows(
         schema,
         found.filter((row) => row !== null),

@@ -1,4 +1,4 @@
-import { type IDBPTransaction, unwrap } from 'idb';
+import { type IDBPTransaction, unwrap, wrap } from 'idb';
 import type { Condition } from '../../query/query-data.js';
 import type { Key, Row } from '../../schema/declarations.js';
 import { identify } from '../../schema/keys.js';
@@ -12,14 +12,30 @@ const MAX_LOOKUPS = 500;
 
 type Source = { getAll(key: IDBValidKey): Promise<Row[]> };
 
+function plainStore(transaction: ReadTransaction, name: string): IDBObjectStore {
+  return unwrap(transaction as IDBPTransaction).objectStore(name);
+}
+
 function indexFor(transaction: ReadTransaction, schema: Schema, property: string): Source | undefined {
   const store = transaction.objectStore(schema.table);
   if (schema.key.length === 1 && schema.key[0]!.name === property) return store;
   return store.indexNames.contains(property) ? store.index(property) : undefined;
 }
 
-export async function readRow(transaction: ReadTransaction, schema: Schema, key: Key): Promise<Row | null> {
+async function readRow(transaction: ReadTransaction, schema: Schema, key: Key): Promise<Row | null> {
   return ((await transaction.objectStore(schema.table).get(key as IDBValidKey)) as Row | undefined) ?? null;
+}
+
+/** Requests are answered in order, so only the last needs waiting for. */
+export async function readRows(
+  transaction: ReadTransaction,
+  schema: Schema,
+  keys: readonly Key[],
+): Promise<(Row | null)[]> {
+  const store = plainStore(transaction, schema.table);
+  const requests = keys.map((key) => store.get(key as IDBValidKey) as IDBRequest<Row | undefined>);
+  if (requests.length > 0) await wrap(requests.at(-1)!);
+  return requests.map(({ result }) => result ?? null);
 }
 
 /** The first condition that one of IndexedDB's own indexes can answer: an equality, or a short list. */
@@ -58,8 +74,6 @@ export async function readCandidates(
 
 export function tablesOf(transaction: WriteTransaction): Tables {
   // A promise for each write would cost a tenth of a bulk insert. One that fails aborts the transaction.
-  const plainStore = (name: string): IDBObjectStore =>
-    unwrap(transaction as unknown as IDBPTransaction).objectStore(name);
   return {
     get: (schema, key) => readRow(transaction, schema, key),
 
@@ -70,16 +84,16 @@ export function tablesOf(transaction: WriteTransaction): Tables {
       return rows.filter((row) => isEqual(row[property], value));
     },
 
-    put: (schema, key, row) => void plainStore(schema.table).put(row, key as IDBValidKey),
-    delete: (schema, key) => void plainStore(schema.table).delete(key as IDBValidKey),
+    put: (schema, key, row) => void plainStore(transaction, schema.table).put(row, key as IDBValidKey),
+    delete: (schema, key) => void plainStore(transaction, schema.table).delete(key as IDBValidKey),
     getEntry: (area, key) => transaction.objectStore(META).get([area, key]),
     // An array is greater than any number or string.
     listEntries: (area) => transaction.objectStore(META).getAll(IDBKeyRange.bound([area], [area, []])),
     // Requests are answered in order, so this also waits for the writes so far.
     pause: () => transaction.objectStore(META).getKey(0),
     setEntry(area, key, value) {
-      if (value === undefined) plainStore(META).delete([area, key]);
-      else plainStore(META).put(value, [area, key]);
+      if (value === undefined) plainStore(transaction, META).delete([area, key]);
+      else plainStore(transaction, META).put(value, [area, key]);
     },
   };
 }

@@ -8,7 +8,7 @@ import type { Snapshot } from '../snapshot.js';
 import { type Tables, watchTables } from '../tables.js';
 import { Connection } from './connection.js';
 import { IdbQueries } from './idb-queries.js';
-import { readRow, tablesOf } from './idb-tables.js';
+import { readRows, tablesOf } from './idb-tables.js';
 import { LAYOUT_KEY, type Layout, META, readTable, replaceTable } from './layout.js';
 import { INDEX_LIMITS, type IndexLimits } from './list-index/format.js';
 import { IndexUpdate } from './list-index/maintenance.js';
@@ -51,7 +51,7 @@ export class IndexedDbStore extends LocalStore {
   async get(schema: Schema, keys: readonly Key[]): Promise<(Row | null)[]> {
     this.catalog.require(schema);
     return this.#connection.run([schema.table], 'readonly', (transaction) =>
-      Promise.all(keys.map((key) => readRow(transaction, schema, key))),
+      readRows(transaction, schema, keys),
     );
   }
 

@@ -83,7 +83,10 @@ export class IndexUpdate {
     const chunkOf = ([key]: RowChange): number =>
       Math.max(0, countWhile(starts.length, (index) => compareKeys(starts[index]!, key) <= 0) - 1);
     const newStarts = starts.map((start) => [start]);
-    for (const [position, own] of groupBy(changes, chunkOf)) {
+    const byChunk = groupBy(changes, chunkOf);
+    // A request lets the page draw, between the two steps that go over every row of a bulk write.
+    await meta.getKey(0);
+    for (const [position, own] of byChunk) {
       const parts = await this.#rewriteChunk(starts[position], own, columns);
       if (!parts) return undefined;
       newStarts[position] = parts;

@@ -29,6 +29,8 @@ export class TableView {
   readonly #superseded = new Set<number>();
   /** Of the columns that were last sorted by, the latest last. */
   readonly #ranks = new Map<Property, Rank[]>();
+  /** Room for one query's matches. A fresh buffer of this size costs more than filling it. */
+  #slots: Uint32Array | undefined;
 
   constructor(schema: Schema, edition: string) {
     this.#schema = schema;
@@ -76,7 +78,7 @@ export class TableView {
   #matchingSlots(schema: Schema, where: Condition[], first: number): Uint32Array {
     const mask = this.#mask(schema, { op: 'and', conditions: where });
     for (const slot of this.#superseded) mask[slot] = 0;
-    const slots = new Uint32Array(mask.length);
+    const slots = (this.#slots ??= new Uint32Array(mask.length));
     let count = 0;
     // No branch, since the processor could not predict one.
     for (let slot = first; slot < mask.length; slot++) {
