@@ -7,7 +7,7 @@ export type FieldElement = HTMLInputElement | HTMLSelectElement | HTMLTextAreaEl
 
 const controls = new WeakMap<Element, FormControl>();
 
-export function controlOf(element: Element): FormControl | undefined {
+function controlOf(element: Element): FormControl | undefined {
   return controls.get(element);
 }
 

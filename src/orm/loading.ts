@@ -26,7 +26,7 @@ export async function valuesFromRow(record: AnyRecord, row: Row): Promise<Row> {
   return declaredValues(record[STATE].schema, editable);
 }
 
-export async function populate<R extends AnyRecord>(record: R, row: Row): Promise<R> {
+async function populate<R extends AnyRecord>(record: R, row: Row): Promise<R> {
   record[STATE].load(await valuesFromRow(record, row), row);
   await record['afterPopulate']();
   return record;

@@ -57,10 +57,12 @@ export function formatDate(value: Date | string, format: DateFormat = { dateStyl
   return format.replace(/\\?./g, (letter) => String(own(DATE_LETTERS, letter)?.(date) ?? letter.at(-1)));
 }
 
+/** As `formatDate`, with the time of day by default. */
 export function formatDateTime(value: Date | string, format?: DateFormat): string {
   return formatDate(value, format ?? { dateStyle: 'medium', timeStyle: 'short' });
 }
 
+/** Writes a number in the current locale, by default with all of its decimals up to ten. */
 export function formatNumber(
   value: number,
   options: Intl.NumberFormatOptions = { maximumFractionDigits: 10 },

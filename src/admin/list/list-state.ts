@@ -24,7 +24,7 @@ export type FilterValue = { is?: string; from?: string; to?: string; empty?: str
 export type ListFilter = Property | CustomFilter;
 
 export const isCustom = (filter: ListFilter): filter is CustomFilter => 'apply' in filter;
-export const isTextual = ({ settings }: Property): boolean =>
+const isTextual = ({ settings }: Property): boolean =>
   ['string', 'text', 'uuid'].includes(settings.type?.name ?? '');
 
 export function filtersOf(admin: Admin): ListFilter[] {

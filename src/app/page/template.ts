@@ -10,7 +10,7 @@ export type Template = TemplateResult | ((app: Application) => TemplateResult);
 /** A piece of the template that draws itself for each page. */
 export type Widget = (app: Application) => unknown;
 
-export const BUILT_IN_WIDGETS = ['menu', 'breadcrumb', 'logBar'];
+const BUILT_IN_WIDGETS = ['menu', 'breadcrumb', 'logBar'];
 
 const BUILT_IN_VALUES: Record<string, (app: Application) => unknown> = {
   title: (app) => app.getPageTitle(),

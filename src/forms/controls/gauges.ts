@@ -18,6 +18,7 @@ abstract class Gauge extends FormControl {
   }
 }
 
+/** Shows a measure within a range. It submits nothing. */
 export class MeterControl extends Gauge {
   override readonly type = 'meter';
 

@@ -6,6 +6,7 @@ import type { Entry } from '../control-value.js';
 import { ChoiceControl } from './choice.js';
 import type { Option, OptionGroup } from './options.js';
 
+/** A choice among options or, with `multiple()`, a list of them. */
 export class Select extends ChoiceControl {
   override readonly type = 'select';
   #emptyText: string | undefined;

@@ -3,20 +3,24 @@ import { checkFormat } from '../../schema/checks.js';
 import type { Entry } from '../control-value.js';
 import { FormControl } from '../form-control.js';
 
+/** One line of text, without the spaces around it. */
 export class TextControl extends FormControl {
   protected override normalize(text: string): string {
     return text.replace(/[\r\n]/g, '');
   }
 }
 
+/** Text in a search box. */
 export class SearchControl extends TextControl {
   override readonly type = 'search';
 }
 
+/** A telephone number, as text in any format. */
 export class TelControl extends TextControl {
   override readonly type = 'tel';
 }
 
+/** A secret, which is taken exactly as typed and never kept in a draft. */
 export class PasswordControl extends TextControl {
   override readonly type = 'password';
 }
@@ -33,14 +37,17 @@ abstract class AddressOnTheNet extends TextControl {
   }
 }
 
+/** An e-mail address. */
 export class EmailControl extends AddressOnTheNet {
   override readonly type = 'email';
 }
 
+/** A full web address. */
 export class UrlControl extends AddressOnTheNet {
   override readonly type = 'url';
 }
 
+/** A value that travels with the form unseen. */
 export class HiddenControl extends FormControl {
   override readonly type = 'hidden';
 
@@ -52,6 +59,7 @@ export class HiddenControl extends FormControl {
 
 const isColor = (text: unknown): text is string => checkFormat(String(text), 'color') === undefined;
 
+/** A colour, as `#rrggbb`. */
 export class ColorControl extends FormControl {
   override readonly type = 'color';
 

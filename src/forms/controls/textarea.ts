@@ -2,6 +2,7 @@ import { live } from 'lit/directives/live.js';
 import { html } from 'lit/html.js';
 import { FormControl } from '../form-control.js';
 
+/** Text of several lines. */
 export class TextareaControl extends FormControl {
   override readonly type = 'textarea';
 

@@ -61,7 +61,7 @@ export function isUpToDate(layout: Layout, { catalog, migrations }: Declarations
   );
 }
 
-export async function readSequence(transaction: ReadTransaction, table: string): Promise<number> {
+async function readSequence(transaction: ReadTransaction, table: string): Promise<number> {
   return ((await transaction.objectStore(META).get(sequenceKey(table))) as number | undefined) ?? 0;
 }
 
