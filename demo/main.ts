@@ -11,7 +11,8 @@ const app = Application.getInstance().configure({
   modules: {
     dashboard: () => import('./dashboard.js'),
     orders: adminModule(Order, {
-      columns: ['id', 'customerId', 'status', 'orderDate', 'shippedDate', 'shipCountry', 'freight'],
+      columns: ['id', 'customerId', 'status', 'orderDate', 'shipCountry', 'freight'],
+      search: ['id', 'shipCountry', 'note'],
       children: ['orderLines'],
       actions: [
         { name: 'cancelOrder', run: (order) => Object.assign(order, { status: 'cancelled' }).store() },

@@ -407,7 +407,7 @@ export class Application {
 
   /**
    * Registers the service worker `sw.js` of a folder, by default the application's base, and offers each new
-   * version to the user. Null where there are no service workers, as on pages served without HTTPS.
+   * version to the user. Null if it cannot be registered, as on pages served without HTTPS.
    */
   async loadPwaScripts(
     assetsPath: string = Router.getInstance().addressing.base,

@@ -1,6 +1,6 @@
 // What becomes of a submitted form, whichever way its navigation ends.
 import { clearErrors, focusFirstError, showErrors } from '../forms/form-notices.js';
-import { acceptInput } from '../forms/unsaved-input.js';
+import { acceptInput, isRepeatedClick } from '../forms/unsaved-input.js';
 import { ValidationError, messageOf } from '../support/errors.js';
 import { Logger } from '../support/logger.js';
 import { Translator } from '../support/translator.js';
@@ -16,9 +16,9 @@ export class Submissions {
     this.#toasts = toasts;
   }
 
-  /** Sends a form, unless it is on its way already, as after the first half of a double click. */
+  /** Sends a form, unless it is on its way or just saved, as after the first half of a double click. */
   async send(form: HTMLFormElement, submit: () => Promise<unknown>): Promise<void> {
-    if (this.#inFlight.has(form)) return;
+    if (this.#inFlight.has(form) || isRepeatedClick(form)) return;
     this.#inFlight.add(form);
     form.ariaBusy = 'true';
     this.#failureToast?.close();

@@ -70,11 +70,17 @@ export class Draft {
     else drafts.delete(this.#key);
   }
 
+  /** The form was saved, which also answers an earlier draft. It may be edited further. */
+  markSaved(): void {
+    this.#offered = {};
+    this.save();
+    showNotice(this.#element, 'draft', null);
+  }
+
   /** Ends the draft. Abandoning it leaves in storage an earlier one that the user has not answered. */
-  close(ending: 'saved' | 'abandoned' | 'kept'): void {
+  close(isAbandoned: boolean): void {
     this.#isClosed = true;
-    if (ending === 'saved') this.#offered = {};
-    if (ending !== 'kept') this.save();
+    if (isAbandoned) this.save();
     showNotice(this.#element, 'draft', null);
     open.delete(this.#element);
   }

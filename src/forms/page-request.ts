@@ -155,14 +155,14 @@ export class PageRequest {
   }
 
   /**
-   * Every control that took part, on the page or in validation.
+   * What each control gave, on the page or in validation.
    * @internal
    */
-  get controls(): FormControl[] {
-    const submitted = [
+  get submitted(): (SubmittedValue & { control: FormControl })[] {
+    const all = [
       ...[...this.#shown.values()].map((shown) => shown.submitted),
       ...(this.#validated?.values() ?? []),
     ];
-    return [...new Set(submitted.map(({ control }) => control!))];
+    return [...new Map(all.map((one) => [one.control, { ...one, control: one.control! }])).values()];
   }
 }

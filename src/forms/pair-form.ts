@@ -1,19 +1,19 @@
 import { html, nothing, render } from 'lit/html.js';
-import { ValidationError, messageOf } from '../support/errors.js';
+import { PairError, ValidationError, messageOf } from '../support/errors.js';
 import { Logger } from '../support/logger.js';
 import { Translator } from '../support/translator.js';
 import { keyed } from '../support/keyed.js';
 import { clearErrors, focusFirstError } from './form-notices.js';
 import type { Form, FormValues } from './form.js';
 import { PageRequest } from './page-request.js';
-import { acceptInput, guardUnload } from './unsaved-input.js';
+import { acceptInput, guardUnload, isRepeatedClick } from './unsaved-input.js';
 
 export interface PairSubmitDetail {
   /** The typed values, which have passed validation. */
   values: FormValues;
   /** For `record.populateByRequest()`. */
   request: PageRequest;
-  /** Keeps the form busy until the work ends. If it fails, the input stays and the error is shown. */
+  /** Keeps the form busy until the work ends. If it fails, or gives a Response that is not ok, the input stays and the error is shown. */
   waitUntil(work: Promise<unknown>): void;
 }
 
@@ -41,7 +41,14 @@ async function submit(host: HTMLElement, form: Form, request: PageRequest): Prom
         waitUntil: (task) => void work.push(task),
       };
       host.dispatchEvent(new CustomEvent('pair-submit', { detail, bubbles: true, composed: true }));
-      await Promise.all(work);
+      const refusal = (await Promise.all(work)).find(
+        (result): result is Response => result instanceof Response && !result.ok,
+      );
+      if (refusal)
+        throw new PairError(
+          'BAD_REPLY',
+          Translator.do('BAD_REPLY', [refusal.url, refusal.status, Translator.do('NOT_SAVED')]),
+        );
     }
   } catch (error) {
     if (!(error instanceof ValidationError)) Logger.error(error);
@@ -90,7 +97,7 @@ export function defineElements(): void {
 
     async #onSubmit(event: SubmitEvent): Promise<void> {
       event.preventDefault();
-      if (this.#isBusy || !this.#form) return;
+      if (this.#isBusy || !this.#form || isRepeatedClick(event.target as HTMLFormElement)) return;
       this.#isBusy = true;
       this.ariaBusy = 'true';
       await submit(this, this.#form, PageRequest.fromForm(event.target as HTMLFormElement, event.submitter));

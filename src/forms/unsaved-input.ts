@@ -1,8 +1,13 @@
 // What becomes of the user's input when a form is saved or left.
+import { isEqual } from '../support/objects.js';
 import { controlsIn } from './control-view.js';
 import { Draft } from './draft.js';
 import { showNotice } from './form-notices.js';
 import type { PageRequest } from './page-request.js';
+
+/** In milliseconds. It is the usual setting of operating systems. */
+const DOUBLE_CLICK = 500;
+const acceptedAt = new WeakMap<HTMLFormElement, number>();
 
 /** Search and filter forms use GET, and hold nothing that could be lost. */
 export function isGuarded(form: HTMLFormElement): boolean {
@@ -23,12 +28,29 @@ export function guardUnload(root: Element, signal: AbortSignal): void {
   addEventListener('beforeunload', onUnload, { signal });
 }
 
-/** The submitted values are now the saved ones. */
+/** The submitted values are now the saved ones. What was typed since the submission stays unsaved input. */
 export function acceptInput(request: PageRequest): void {
-  for (const control of request.controls) {
-    if (control.isTouched()) control.value(control.type === 'password' ? null : control.getValue());
+  for (const { control, value, isUntouched } of request.submitted) {
+    if (isUntouched) continue;
+    control.capture();
+    const { input, origin } = control.state;
+    const isEditedSince = input !== undefined && !isEqual(control.getValue(), value);
+    control.load({ value: control.type === 'password' ? null : value, origin });
+    if (isEditedSince) control.enter(input);
+    control.setError(null);
   }
-  if (request.form) Draft.of(request.form)?.close('saved');
+  if (!request.form) return;
+  Draft.of(request.form)?.markSaved();
+  acceptedAt.set(request.form, performance.now());
+}
+
+/** Whether a submission is the second half of a double click, whose first half has been saved already. */
+export function isRepeatedClick(form: HTMLFormElement): boolean {
+  const controls = controlsIn(form).filter(({ isHidden, hasValue }) => hasValue && !isHidden);
+  if (controls.length === 0 || performance.now() - (acceptedAt.get(form) ?? -Infinity) > DOUBLE_CLICK)
+    return false;
+  for (const control of controls) control.capture();
+  return !controls.some((control) => control.isTouched());
 }
 
 /** The form's page is going, so nothing of it may pass to the next one, which may reuse its elements. */
@@ -37,6 +59,6 @@ export function dropInput(form: HTMLFormElement, isAbandoned: boolean): void {
     control.detach();
     control.reset();
   }
-  Draft.of(form)?.close(isAbandoned ? 'abandoned' : 'kept');
+  Draft.of(form)?.close(isAbandoned);
   showNotice(form, 'errors', null);
 }

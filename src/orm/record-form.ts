@@ -4,7 +4,7 @@ import { Form } from '../forms/form.js';
 import type { PropertyName } from '../schema/declarations.js';
 import type { Property } from '../schema/property.js';
 import { AUDIT_PROPERTIES } from '../schema/schema.js';
-import { labelFor } from '../support/translator.js';
+import { Translator, labelFor } from '../support/translator.js';
 import type { AnyRecord, FieldsOf } from './model-types.js';
 import { type RecordState, STATE } from './record-state.js';
 import { referenceSource } from './reference-source.js';
@@ -28,8 +28,8 @@ function addControl(form: Form, { schema, isLoaded, values }: RecordState, prope
         .select(name)
         .options(
           new Map([
-            [true, labelFor('yes')],
-            [false, labelFor('no')],
+            [true, Translator.do('YES')],
+            [false, Translator.do('NO')],
           ]),
         )
         .empty();

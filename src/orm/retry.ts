@@ -22,12 +22,19 @@ function inTurn<T>(attempt: () => Promise<T>): Promise<T> {
 }
 
 /** Runs a read-then-write again when a row that it read was changed before it could write. */
-export async function retryOnConflict<T>(attempt: () => Promise<T>): Promise<T> {
+export async function retryOnConflict<T>(
+  attempt: () => Promise<T>,
+  isRepeatable = (): boolean => true,
+): Promise<T> {
   for (let count = 1; ; count++) {
     try {
       return await (count === 1 ? attempt() : inTurn(attempt));
     } catch (error) {
-      if (!(error instanceof ConflictError && error.code === 'RECORD_CHANGED') || count === MAX_ATTEMPTS)
+      if (
+        !(error instanceof ConflictError && error.code === 'RECORD_CHANGED') ||
+        count === MAX_ATTEMPTS ||
+        !isRepeatable()
+      )
         throw error;
     }
   }

@@ -36,6 +36,9 @@ export class Transaction {
   /** Each member as it was on joining, for a rollback. */
   readonly #members = new Map<RecordState, { standing: Standing; generated: Row }>();
 
+  /** The members that were loaded outside this transaction. */
+  readonly #borrowed = new Set<RecordState>();
+
   private constructor(store: Store) {
     this.staged = new StagedStore(store);
   }
@@ -49,8 +52,9 @@ export class Transaction {
         'Write through the transaction: transaction(async (tx) => { await tx.store(order); }).',
       );
     }
-    return retryOnConflict(async () => {
-      const transaction = new Transaction(store);
+    let transaction: Transaction;
+    const attempt = async (): Promise<T> => {
+      transaction = new Transaction(store);
       try {
         const result = await work(transaction);
         await transaction.staged.commit();
@@ -61,7 +65,12 @@ export class Transaction {
       } finally {
         for (const state of transaction.#members.keys()) state.transaction = undefined;
       }
-    });
+    };
+    // A record from outside keeps its edits, and `stock -= 1` would be done to it twice.
+    return retryOnConflict(
+      attempt,
+      () => ![...transaction.#borrowed].some((state) => state.changedNames().length > 0),
+    );
   }
 
   find<R extends AnyRecord>(model: ModelClass<R>, key: Key | null): Promise<R | null> {
@@ -113,6 +122,7 @@ export class Transaction {
     // Relations that were loaded before would read and write outside the transaction.
     state.relations.clear();
     state.transaction = this;
+    if (state.isLoaded) this.#borrowed.add(state);
     return record;
   }
 
@@ -123,6 +133,7 @@ export class Transaction {
   adopt(record: AnyRecord, row: Row): void {
     record[STATE].load(declaredValues(record[STATE].schema, row), row);
     this.join(record);
+    this.#borrowed.delete(record[STATE]);
   }
 
   /** Each record keeps the values that the program gave it, as unsaved changes. */

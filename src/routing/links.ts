@@ -10,36 +10,41 @@ export interface LinkHandlers {
 /** Pair writes links relative to the application's base, such as `orders/edit/4`. */
 const isApplicationUrl = (text: string): boolean => /^(?![a-z][a-z\d+.-]*:)[^/\\#?.\s]/i.test(text);
 
+const isAnchor = (text: string): boolean => /^#(?!\/)/.test(text);
+
 const opensElsewhere = (target: string | null): boolean => Boolean(target) && target !== '_self';
 
-/** Null if the address is not the application's. A route in a hash is, whatever a `<base>` element would make of it. */
-function urlAt(address: string, addressing: Addressing): string | null {
+/** The application URL that a link or a form names, or null if it leads elsewhere. */
+function urlAt(address: string, addressing: Addressing, handlers: LinkHandlers): string | null {
+  if (isApplicationUrl(address)) return address;
+  if (address.startsWith('?')) return handlers.currentUrl().replace(/[?#].*/, '') + address;
+  // A `<base>` element must not carry a route in a hash off to another page.
   const base = address.startsWith('#/') ? location.href : document.baseURI;
   return URL.canParse(address, base) ? addressing.fromAddress(new URL(address, base)) : null;
 }
 
-function linkAt(event: Event): HTMLAnchorElement | undefined {
-  const link = event.composedPath().find((node) => node instanceof HTMLAnchorElement);
-  const isOurs =
-    link?.hasAttribute('href') && !link.hasAttribute('download') && !link.relList.contains('external');
-  return isOurs ? link : undefined;
+/** In HTML or in SVG. */
+function linkAt(event: Event): Element | undefined {
+  const link = event.composedPath().find((node) => node instanceof Element && node.localName === 'a') as
+    Element | undefined;
+  return link?.matches('[href]:not([download], [rel~=external i])') ? link : undefined;
 }
 
 /** Gives a Pair-style link its real address before it is used, so that a new tab or a copy of it works too. */
-function completeLink(event: Event, addressing: Addressing): HTMLAnchorElement | undefined {
+function completeLink(event: Event, addressing: Addressing): Element | undefined {
   const link = linkAt(event);
   const href = link?.getAttribute('href') ?? '';
-  if (isApplicationUrl(href)) link!.href = addressing.href(href);
+  if (isApplicationUrl(href)) link!.setAttribute('href', addressing.href(href));
   return link;
 }
 
 function onClick(event: MouseEvent, addressing: Addressing, handlers: LinkHandlers): void {
   const link = completeLink(event, addressing);
   const isModified = event.button !== 0 || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
-  if (!link || event.defaultPrevented || isModified || opensElsewhere(link.target)) return;
+  if (!link || event.defaultPrevented || isModified || opensElsewhere(link.getAttribute('target'))) return;
 
   const href = link.getAttribute('href')!;
-  if (/^#(?!\/)/.test(href)) {
+  if (isAnchor(href)) {
     if (addressing.mode === 'history') return;
     // Following the anchor would overwrite the route.
     event.preventDefault();
@@ -47,7 +52,7 @@ function onClick(event: MouseEvent, addressing: Addressing, handlers: LinkHandle
     return;
   }
 
-  const url = urlAt(href, addressing);
+  const url = urlAt(href, addressing, handlers);
   if (url === null) return;
   event.preventDefault();
   handlers.follow(url);
@@ -63,8 +68,7 @@ function onSubmit(event: SubmitEvent, addressing: Addressing, handlers: LinkHand
   if (event.defaultPrevented || method === 'dialog' || opensElsewhere(setting('target'))) return;
 
   const action = setting('action');
-  const url =
-    action === '' ? handlers.currentUrl() : isApplicationUrl(action) ? action : urlAt(action, addressing);
+  const url = action === '' || isAnchor(action) ? handlers.currentUrl() : urlAt(action, addressing, handlers);
   if (url === null) return;
   event.preventDefault();
   if (method === 'post') return handlers.post(url, form, submitter);
@@ -87,5 +91,15 @@ export function interceptLinks(
   root.addEventListener('pointerover', (event) => completeLink(event, addressing), { signal });
   root.addEventListener('focusin', (event) => completeLink(event, addressing), { signal });
   root.addEventListener('click', (event) => onClick(event, addressing, handlers), { signal });
-  root.addEventListener('submit', (event) => onSubmit(event, addressing, handlers), { signal });
+
+  const submit = (event: Event): void => onSubmit(event as SubmitEvent, addressing, handlers);
+  root.addEventListener('submit', submit, { signal });
+  // A submit event does not leave its shadow root, but the click or the focus that comes before it does.
+  function reachIntoShadows(event: Event): void {
+    const path = event.composedPath();
+    for (const node of path.slice(0, path.indexOf(root)))
+      if (node instanceof ShadowRoot) node.addEventListener('submit', submit, { signal });
+  }
+  for (const type of ['click', 'focusin'])
+    root.addEventListener(type, reachIntoShadows, { signal, capture: true });
 }

@@ -41,7 +41,7 @@ export interface FieldType<T = unknown> {
   /** The value as it is held, or undefined if a program may not give it. */
   cast(value: unknown, limits: Limits): T | undefined;
   /** Like `cast`, for values from URLs, JSON and hand-written forms, which arrive as text. */
-  parse(value: unknown): T | undefined;
+  parse(value: unknown, limits?: Limits): T | undefined;
   /** What is wrong with a value, for the user. */
   check?(value: T, limits: Limits): string | undefined;
   rank?(value: T, limits: Limits): Rank;

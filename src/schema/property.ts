@@ -76,7 +76,7 @@ export class Property {
   /** A value from outside the program, which may be text. One that makes no sense throws. */
   parse(value: unknown): unknown {
     if (value === null) return null;
-    return this.type.parse(value) ?? this.#refuse(value);
+    return this.type.parse(value, this.limits) ?? this.#refuse(value);
   }
 
   serialize(value: unknown): unknown {

@@ -2,6 +2,7 @@
 import type { Catalog } from '../schema/catalog.js';
 import type { Key, KeyPart, Row } from '../schema/declarations.js';
 import type { Schema } from '../schema/schema.js';
+import { checkNotNewer } from '../stores/migration.js';
 import type { Snapshot } from '../stores/snapshot.js';
 import { SEQUENCE, type Tables } from '../stores/tables.js';
 import { PairError } from '../support/errors.js';
@@ -105,6 +106,7 @@ export class SqliteFile implements Tables {
 
   async isUpToDate(migrations: readonly string[]): Promise<boolean> {
     const layout = await this.#layout();
+    checkNotNewer(layout.migrations, migrations);
     const fits = (schema: Schema): boolean =>
       isEqual(layout.tables[schema.table]?.definition, definitionOf(schema.table, schema));
     return migrations.every((name) => layout.migrations.includes(name)) && this.#catalog.schemas.every(fits);

@@ -1,16 +1,14 @@
 // The backup file. docs/storage.md describes its format.
 import type { Catalog } from '../schema/catalog.js';
 import type { Row } from '../schema/declarations.js';
-import { identify } from '../schema/keys.js';
-import type { Schema } from '../schema/schema.js';
 import { decodeUnicode } from '../support/decode-file.js';
 import { PairError, describeValue, messageOf } from '../support/errors.js';
 import { fnv } from '../support/hash.js';
 import { canonicalJson, isPlainObject } from '../support/objects.js';
 import { Translator } from '../support/translator.js';
 import { migrate } from './migrate.js';
-import type { Migration } from './migration.js';
-import { type Snapshot, type TableSnapshot, keyIn } from './snapshot.js';
+import { type Migration, checkNotNewer } from './migration.js';
+import type { Snapshot, TableSnapshot } from './snapshot.js';
 import { fromTaggedJson, toTaggedJson } from './tagged-json.js';
 
 const FORMAT = 'pair-spa-backup';
@@ -72,25 +70,6 @@ async function parseBackup(file: Blob | string): Promise<Snapshot> {
   };
 }
 
-function checkRows(schema: Schema, { tables }: Snapshot): void {
-  const { rows } = tables.get(schema.table)!;
-  // Types, but not limits: a record that was valid when it was stored must come back.
-  for (const property of schema.properties) {
-    for (const row of rows) row[property.name] = property.parse(row[property.name]);
-  }
-
-  for (const { name, parentTable } of schema.references) {
-    const parent = tables.get(parentTable!);
-    if (!parent) continue;
-    const keys = new Set(parent.rows.map((row) => identify(keyIn(parent, row))));
-    const orphan = rows.find((row) => row[name] !== null && !keys.has(identify(row[name])));
-    if (orphan)
-      throw new Error(
-        `${schema.table}.${name} refers to ${describeValue(orphan[name])}, which is not in ${parentTable}`,
-      );
-  }
-}
-
 /** The file's tables, checked and brought up to the current declarations. */
 export async function readBackup(
   file: Blob | string,
@@ -99,6 +78,10 @@ export async function readBackup(
 ): Promise<Snapshot> {
   try {
     const snapshot = await parseBackup(file);
+    checkNotNewer(
+      snapshot.migrations,
+      migrations.map(({ name }) => name),
+    );
     migrate(snapshot, catalog, migrations);
 
     const missing = catalog.schemas.filter(({ table }) => !snapshot.tables.has(table));
@@ -107,9 +90,7 @@ export async function readBackup(
     for (const { table, key } of missing)
       snapshot.tables.set(table, { key: key.map(({ name }) => name), sequence: 0, rows: [] });
 
-    for (const schema of catalog.schemas) checkRows(schema, snapshot);
-    // Parsing may have made two keys equal.
-    migrate(snapshot, catalog, []);
+    // The rows are not judged by today's models: whatever a store once held must come back.
     return snapshot;
   } catch (cause) {
     throw new PairError('INVALID_BACKUP', Translator.do('INVALID_BACKUP', messageOf(cause)), { cause });

@@ -27,8 +27,9 @@ export abstract class LocalStore implements Store {
   /** @internal */
   protected readonly changes = new Emitter<StoreChange>();
 
-  constructor({ models, migrations = [] }: LocalStoreOptions) {
-    this.catalog = new Catalog(models);
+  constructor(options: LocalStoreOptions) {
+    this.catalog = new Catalog(options?.models);
+    const { models, migrations = [] } = options;
     this.models = models;
     this.migrations = checkMigrations(migrations);
   }

@@ -1,5 +1,6 @@
 import type { Row } from '../schema/declarations.js';
 import { PairError } from '../support/errors.js';
+import { Translator } from '../support/translator.js';
 
 /** A change to stored data that a declaration cannot imply. Its steps run in the order listed here. */
 export interface Migration {
@@ -24,4 +25,11 @@ export function checkMigrations(migrations: readonly Migration[]): readonly Migr
     );
   }
   return migrations;
+}
+
+/** Refuses data that a later version of the application has migrated, which this one would misread and spoil. */
+export function checkNotNewer(applied: readonly string[], known: readonly string[]): void {
+  const latest = applied.at(-1);
+  if (latest === undefined || known.includes(latest)) return;
+  throw new PairError('STORE_OUTDATED', Translator.do('DATA_IS_NEWER', latest));
 }

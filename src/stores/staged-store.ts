@@ -6,11 +6,18 @@ import type { Key, Row } from '../schema/declarations.js';
 import { identify } from '../schema/keys.js';
 import type { Schema } from '../schema/schema.js';
 import { PairError } from '../support/errors.js';
-import { copy } from '../support/objects.js';
+import { copy, isEqual } from '../support/objects.js';
 import { Queue } from '../support/queue.js';
 import { Overlay } from './overlay.js';
 import { SEQUENCE } from './tables.js';
-import { applyWrites } from './write-batch.js';
+import { applyWrites, recordChanged } from './write-batch.js';
+
+const commits = new Queue();
+
+/** A store cannot check a query inside its write. So those who must do it just before take turns, across tabs too. */
+function inTurn(work: () => Promise<void>): Promise<void> {
+  return commits.run(() => globalThis.navigator?.locks?.request('pair-spa:commit', work) ?? work());
+}
 
 /**
  * One transaction over another store. Writes gather in memory, where reads see them, and reach that store as
@@ -26,6 +33,8 @@ export class StagedStore implements Store {
   readonly #writes: Write[] = [];
   /** The stored rows that the program has seen. The commit fails if any of them has changed. */
   readonly #seen = new Map<string, Write>();
+  /** Each throws if a query that the program ran would now get another answer. */
+  readonly #stillHold: (() => Promise<void>)[] = [];
   readonly #queue = new Queue();
   #isOpen = true;
 
@@ -60,7 +69,7 @@ export class StagedStore implements Store {
     return this.#run(async () => {
       const selection =
         this.#staged.table(schema.table).entries.size === 0
-          ? await this.base.select(schema, query)
+          ? await this.#selectStored(schema, query)
           : selectRows(schema, await this.#candidates(schema, query.where), query);
       for (const row of this.#staged.uncovered(schema, selection.rows))
         this.#see(schema, schema.keyOf(row), row);
@@ -97,7 +106,15 @@ export class StagedStore implements Store {
   async commit(): Promise<void> {
     await this.#run(async () => {
       this.#isOpen = false;
-      if (this.#writes.length > 0) await this.send([...this.#seen.values(), ...this.#writes]);
+      if (this.#writes.length === 0) return;
+      const send = async (): Promise<void> => {
+        await this.send([...this.#seen.values(), ...this.#writes]);
+      };
+      if (this.#stillHold.length === 0) return send();
+      await inTurn(async () => {
+        for (const check of this.#stillHold) await check();
+        await send();
+      });
     });
   }
 
@@ -121,8 +138,16 @@ export class StagedStore implements Store {
     });
   }
 
+  async #selectStored(schema: Schema, query: QueryData): Promise<Selection> {
+    const selection = await this.base.select(schema, query);
+    this.#stillHold.push(async () => {
+      if (!isEqual(await this.base.select(schema, query), selection)) throw recordChanged(schema, '');
+    });
+    return selection;
+  }
+
   async #candidates(schema: Schema, where: Condition[] | undefined): Promise<Row[]> {
-    const { rows } = await this.base.select(schema, { where });
+    const { rows } = await this.#selectStored(schema, { where });
     return [...this.#staged.uncovered(schema, rows), ...this.#staged.table(schema.table).rows];
   }
 

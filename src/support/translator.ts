@@ -85,15 +85,22 @@ export class Translator {
     warning: boolean,
     moduleStrings = this.#moduleStrings,
   ): string {
-    const text = this.find(key, moduleStrings);
+    const text = this.#find(key, [moduleStrings, ...this.#applicationStrings, ...this.#defaults]);
     if (text === undefined && warning) Logger.warning(`There is no translation for "${key}".`);
     return fill(text ?? key, vars);
   }
 
-  /** @internal */
-  find(key: string, moduleStrings = this.#moduleStrings): string | undefined {
+  /**
+   * Only among the application's texts: a field called `offline` must not be given one of the framework's messages.
+   * @internal
+   */
+  findOwn(key: string): string | undefined {
+    return this.#find(key, [this.#moduleStrings, ...this.#applicationStrings]);
+  }
+
+  #find(key: string, sources: readonly (Strings | undefined)[]): string | undefined {
     for (const language of [this.#locale, this.langCode, 'en']) {
-      for (const strings of [moduleStrings, ...this.#applicationStrings, ...this.#defaults]) {
+      for (const strings of sources) {
         const text = own(own(strings, language), key);
         if (text !== undefined) return text;
       }
@@ -109,5 +116,5 @@ export function translateLabel(label: string): string {
 
 /** The label for a name that has none: the translation of `FIRST_NAME` for `firstName`, or `First Name`. */
 export function labelFor(name: string): string {
-  return Translator.getInstance().find(snakeCase(name).toUpperCase()) ?? humanize(name);
+  return Translator.getInstance().findOwn(snakeCase(name).toUpperCase()) ?? humanize(name);
 }

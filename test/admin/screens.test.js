@@ -124,6 +124,7 @@ for (const [name, makeStore] of Object.entries(STORES)) {
         await app.navigate(module);
         await choose(`Delete ${label}`);
         await shows(message, '.pair-toast');
+        await until(() => !labelled(`Delete ${label}`));
         expect(await everything()).not.to.deep.equal(before);
         await choose('Undo');
         await until(

@@ -367,3 +367,47 @@ describe('stopping', () => {
     expect(textOf('#text')).to.equal('a');
   });
 });
+
+for (const mode of ['history', 'hash']) {
+  describe(`plain markup, in ${mode} mode`, () => {
+    const requests = [];
+    const page = viewOf(
+      () =>
+        html`<form method="post" action="#"><input name="note" /></form>
+          <a id="query" href="?id=2">Second</a>
+          <svg><a id="drawn" href="notes/default?id=3"></a></svg>
+          <div id="host"></div>`,
+      ({ request, router }) => void requests.push(`${request.method} ${router.getUrl()}`),
+    );
+    beforeEach(async () => {
+      await startApp(mode === 'hash' ? '/#/notes?id=1' : '/notes?id=1', {
+        mode,
+        modules: { notes: { views: { default: page } } },
+      });
+      requests.length = 0;
+    });
+
+    it('stays in the page from a query alone, an SVG link, an anchor as action and a form in shadow DOM', async () => {
+      await click('#query');
+      $('#drawn').dispatchEvent(new MouseEvent('click', { bubbles: true, cancelable: true }));
+      await idle();
+      $('form').requestSubmit();
+      await idle();
+      const shadow = $('#host').attachShadow({ mode: 'open' });
+      shadow.innerHTML = '<form method="post" action="?id=4"><button></button></form>';
+      await click($('button', shadow));
+      expect(requests).to.deep.equal([
+        'GET notes/default?id=2',
+        'GET notes/default?id=3',
+        'POST notes/default?id=3',
+        'POST notes/default?id=4',
+      ]);
+    });
+
+    it('carries no text from one record’s form to another’s', async () => {
+      $('[name=note]').value = 'for the first';
+      await click('#query');
+      expect($('[name=note]').value).to.equal('');
+    });
+  });
+}

@@ -98,6 +98,17 @@ describe('input in an application', () => {
     });
   }
 
+  it('stays as a draft if it was typed while the next page loaded', async () => {
+    const app = await open('accounts/edit/1');
+    const loading = gate();
+    app.configure({ modules: { slow: () => loading.passed.then(() => moduleOf('slow')) } });
+    const arrived = app.navigate('slow');
+    type(nameInput(), 'typed late');
+    loading.open();
+    await arrived;
+    expect(Object.values(localStorage).join()).to.contain('typed late');
+  });
+
   it('holds the tab only while something differs', async () => {
     await open('accounts/edit/1');
     const answers = ['one', 'typed', 'one'].map((text) => (type(nameInput(), text), asksOnUnload()));

@@ -1,5 +1,14 @@
 import { expect } from 'chai';
-import { Form, Translator, ValidationError, defineElements, html } from 'pair-spa';
+import {
+  Form,
+  Translator,
+  ValidationError,
+  defineElements,
+  html,
+  ActiveRecord,
+  MemoryStore,
+  field,
+} from 'pair-spa';
 import { $, textOf, type } from '../harness/dom.js';
 import { post, show, showForm, submit } from '../harness/forms.js';
 import { gate, muteConsole, nextTask, until } from '../harness/waiting.js';
@@ -137,6 +146,64 @@ describe('<pair-form>', () => {
     saving.open();
     await nextTask();
     expect(emitted).to.deep.equal([{ amount: 1200.5, day: '2026-03-29', urgent: false }]);
+  });
+
+  it('takes no second click after a quick save, and keeps what is typed during a slow one', async () => {
+    const emitted = [];
+    const saving = gate();
+    const element = mount(({ values, waitUntil }) => (emitted.push(values.amount), waitUntil(saving.passed)));
+    const save = async () => {
+      $('button', element).click();
+      await nextTask();
+    };
+    const asksOnUnload = () => !dispatchEvent(new Event('beforeunload', { cancelable: true }));
+    const { now } = Performance.prototype;
+    performance.now = () => 0;
+    try {
+      type(element.amount, '1');
+      await save();
+      type(element.amount, '12');
+      saving.open();
+      await nextTask();
+      expect([element.amount.value, asksOnUnload()]).to.deep.equal(['12', true]);
+      await save();
+      await save();
+      expect([emitted, asksOnUnload()]).to.deep.equal([[1, 12], false]);
+    } finally {
+      performance.now = now;
+    }
+  });
+
+  it('writes only the new edits on a second save, and drafts them', async () => {
+    const Note = ActiveRecord.define('notes', { id: field.id(), a: field.string(), b: field.string() });
+    Note.useStore(new MemoryStore({ models: [Note] }));
+    const [note] = await Note.createMany([{ a: 'a', b: 'b' }]);
+    const store = async (request) => (await Note.find(1)).populateByRequest(request).store();
+    defineElements();
+    const host = show(
+      html`<pair-form
+        .form=${await note.getForm()}
+        @pair-submit=${({ detail }) => detail.waitUntil(store(detail.request))}
+      ></pair-form>`,
+    );
+    await nextTask();
+    async function save(name, text) {
+      type($(`[name=${name}]`, host), text);
+      expect(Object.values(localStorage).join()).to.contain(text);
+      $('button', host).click();
+      await until(() => !$('pair-form', host).ariaBusy);
+    }
+    await save('a', 'first save');
+    await Note.query().update({ a: 'another tab' });
+    await save('b', 'second save');
+    expect((await Note.find(1)).toArray()).to.include({ a: 'another tab', b: 'second save' });
+  });
+
+  it('takes a Response that is not ok for a failure', async () => {
+    const element = mount(({ waitUntil }) => waitUntil(Promise.resolve(new Response('', { status: 500 }))));
+    type(element.amount, '5');
+    $('button', element).click();
+    expect((await until(() => $('.pair-notice-errors', element))).textContent).to.contain('status 500');
   });
 
   it('keeps the input when the work fails', async () => {

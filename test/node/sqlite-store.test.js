@@ -83,5 +83,6 @@ describe('SqliteStore', () => {
       { id: 1, body: 'a', old: 1, done: false },
       { id: 3, body: 'c', old: 3, done: false },
     ]);
+    await assert.rejects(open({ text: field.string() }).all(), { code: 'STORE_OUTDATED' });
   });
 });

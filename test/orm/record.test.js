@@ -405,3 +405,29 @@ describe('formatting', () => {
     ]).to.deep.equal(['2026-03-01 at 09:05:07', 'Sun 1/3/26', null]);
   });
 });
+
+describe('a set that is edited in place', () => {
+  it('is stored in declared order, and so can be found', async () => {
+    const Shirt = ActiveRecord.define('shirts', { id: field.id(), sizes: field.set(['s', 'l']) });
+    Shirt.useStore(new MemoryStore({ models: [Shirt] }));
+    const [shirt] = await Shirt.createMany([{ sizes: ['l'] }]);
+    shirt.sizes.push('s', 'l');
+    await shirt.store();
+    expect([(await Shirt.find(1)).sizes, await Shirt.where('sizes', ['l', 's']).count()]).to.deep.equal([
+      ['s', 'l'],
+      1,
+    ]);
+  });
+});
+
+describe('a label', () => {
+  it('is never one of the framework’s own messages', () => {
+    const Device = ActiveRecord.define('devices', { id: field.id(), required: field.enum(['offline']) });
+    const shown = document.createElement('p');
+    render(new Device({ required: 'offline' }).html('required'), shown);
+    expect([Device.schema.property('required').label, shown.textContent]).to.deep.equal([
+      'Required',
+      'Offline',
+    ]);
+  });
+});

@@ -22,6 +22,32 @@ describeOnEachStore('a transaction', models, () => {
     expect([result, await OrderLine.countAllObjects()]).to.deep.equal([[5, 1, 0], 1]);
   });
 
+  it('runs again when the answer to one of its queries has changed', async () => {
+    const numberNext = () =>
+      ActiveRecord.transaction(async (tx) =>
+        tx.store(new Order({ total: (await tx.query(Order).max('total')) + 1 })),
+      );
+    await Promise.all([numberNext(), numberNext(), numberNext()]);
+    expect((await Order.orderBy('total').get()).pluck('total').toArray()).to.deep.equal([1, 2, 3]);
+  });
+
+  it('does not edit a record from outside twice', async () => {
+    const [outsider] = await Order.createMany([{ total: 100 }]);
+    const failure = await failureOf(
+      ActiveRecord.transaction(async (tx) => {
+        await tx.find(Product, 'p');
+        await Product.query().update({ stock: 1 });
+        outsider.total -= 10;
+        await tx.store(outsider);
+      }),
+    );
+    expect([failure.code, outsider.total, (await Order.find(1)).total]).to.deep.equal([
+      'RECORD_CHANGED',
+      90,
+      100,
+    ]);
+  });
+
   it("rolls back, keeps the records' values, and spares a write beside it", async () => {
     const order = new Order({ total: 5 });
     const product = await Product.find('p');

@@ -56,19 +56,14 @@ describeOnEachStore('a backup', models, (makeStore) => {
     ['of another kind', () => '[]', 'not a backup'],
     ['from a newer release', () => edited((file) => (file.version = 2)), 'version 2'],
     [
-      'with a wrong type',
-      () => edited((file) => (file.tables.orders.rows[0].total = 'many')),
-      'orders.total must be a number',
-    ],
-    [
       'with a key twice',
-      () => edited((file) => file.tables.orders.rows.push({ id: '1' })),
+      () => edited((file) => file.tables.orders.rows.push({ id: 1 })),
       'Two records of orders',
     ],
     [
-      'with a broken reference',
-      () => edited((file) => (file.tables.customers.rows = [])),
-      'orders.customerId refers to 1',
+      'from a later version of the application',
+      () => edited((file) => (file.migrations = ['next'])),
+      '"next"',
     ],
     ['of another application', () => edited((file) => (file.tables = {})), 'none of this'],
   ]) {
@@ -80,6 +75,17 @@ describeOnEachStore('a backup', models, (makeStore) => {
     });
   }
 
+  it('restores rows that the models have since come to disagree with', async () => {
+    const Order = ActiveRecord.define('orders', {
+      id: field.id(),
+      status: field.integer(),
+      total: field.references('orders'),
+    });
+    const later = makeStore({ models: [Order] });
+    await later.restore(text);
+    expect((await later.get(Order.schema, [1]))[0]).to.include({ status: 'draft', total: 12 });
+  });
+
   it('goes through later migrations, and carries undeclared tables along', async () => {
     const Client = ActiveRecord.define('clients', { id: field.id(), title: field.string() });
     const later = makeStore({
@@ -90,7 +96,7 @@ describeOnEachStore('a backup', models, (makeStore) => {
     await later.restore(text);
     expect((await Client.find(1)).title).to.equal('Zoë');
 
-    const again = new MemoryStore({ models: [Order] });
+    const again = new MemoryStore({ models: [Order], migrations: [{ name: 'm', table: 'clients' }] });
     await again.restore(await later.backup());
     ActiveRecord.useStore(again);
     expect((await Order.find(1)).total).to.equal(12);

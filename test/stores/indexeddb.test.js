@@ -92,6 +92,19 @@ describe('upgrades', () => {
     });
   }
 
+  it('keep an older version of the application away from migrated data', async () => {
+    await release({ cents: field.integer() }).createMany([{ cents: 100 }]);
+    const migrations = [{ name: 'euros', table: 'people', rename: { cents: 'euros' } }];
+    const Person = release({ euros: field.integer() }, { migrations });
+    await Person.all();
+    const error = await failureOf(release({ cents: field.integer() }).createMany([{ cents: 1 }]));
+    expect([error.code, error.message.includes('"euros"'), await everyone(Person)]).to.deep.equal([
+      'STORE_OUTDATED',
+      true,
+      [{ id: 1, euros: 100 }],
+    ]);
+  });
+
   it('make an open tab let go, and tell its user to reload', async () => {
     await startApp('/a', { modules: { a: moduleOf('a') } });
     const Old = release({});

@@ -14,7 +14,7 @@ import type { List } from './list-screen.js';
 const button = (label: string, onClick: () => void): TemplateResult =>
   html`<button class="pair-button" @click=${onClick}>${label}</button>`;
 
-function searchBox({ visit, state }: List): TemplateResult {
+function searchBox({ admin, visit, state }: List): TemplateResult {
   const app = Application.getInstance();
   const onSubmit = (event: Event): void => {
     event.preventDefault();
@@ -26,7 +26,7 @@ function searchBox({ visit, state }: List): TemplateResult {
       type="search"
       name="search"
       autocomplete="off"
-      placeholder=${text('SEARCH')}
+      placeholder="${text('SEARCH')}: ${admin.searched.map((name) => admin.labelOf(admin.schema.property(name))).join(', ')}"
       aria-label=${text('SEARCH')}
       .value=${live(visit.typed ?? state.search)}
       @input=${({ target }: Event) => visit.type(app, (target as HTMLInputElement).value)}

@@ -1,4 +1,5 @@
 // Offers a new version of the application. A tab reloads only when its own user says so.
+import { messageOf } from '../../support/errors.js';
 import { Logger } from '../../support/logger.js';
 import { Translator } from '../../support/translator.js';
 import type { Runtime } from '../runtime.js';
@@ -10,8 +11,12 @@ export async function registerServiceWorker(
   { toasts, shell, dialogs, signal }: Runtime,
   url: string,
 ): Promise<ServiceWorkerRegistration | null> {
-  // A test tool that blocks workers gives no registration.
-  const registration = await globalThis.navigator?.serviceWorker?.register(url);
+  // The application runs without a worker too. A test tool that blocks them gives no registration.
+  const registration = await globalThis.navigator?.serviceWorker
+    ?.register(url)
+    .catch((error: unknown) =>
+      Logger.warning(`The service worker ${url} was not registered: ${messageOf(error)}`),
+    );
   if (!registration) return null;
   let isOffered = false;
 

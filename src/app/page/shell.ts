@@ -29,7 +29,11 @@ export class Shell {
   #parts: { mount: HTMLElement; page: HTMLElement; progress: HTMLElement } | undefined;
   /** Content under the same key keeps its elements, which makes paging fast and lets a form keep its input. */
   #contentKey: string | undefined;
+  #shownQuery = '';
+  #edition = 0;
   #keepsDrafts = false;
+  /** The user went on typing after they had set off, and was not asked about that. */
+  #wasEditedMeanwhile = false;
   #isDrawing = false;
   #logBar: Promise<typeof logBar | void> | typeof logBar | undefined;
 
@@ -58,6 +62,7 @@ export class Shell {
     mount.classList.toggle('pair-embedded', isEmbedded);
     mount.replaceChildren(progress, this.#parts.page, toasts);
     this.#runtime.toasts.showIn(toasts);
+    mount.addEventListener('input', () => (this.#wasEditedMeanwhile ||= !progress.hidden), { signal });
 
     signal.addEventListener('abort', () => {
       this.#dropForms(false);
@@ -76,6 +81,7 @@ export class Shell {
   setBusy(isBusy: boolean): void {
     if (!this.#parts) return;
     this.#parts.progress.hidden = !isBusy;
+    this.#wasEditedMeanwhile &&= isBusy;
     this.#parts.page.ariaBusy = isBusy ? 'true' : null;
     this.#runtime.assets.setPageShown(!isBusy);
   }
@@ -101,13 +107,8 @@ export class Shell {
     const focused = document.activeElement;
 
     if (!rejectedForm) {
-      this.#dropForms(!this.#keepsDrafts);
-      this.#contentKey = JSON.stringify([
-        route.module,
-        route.action,
-        route.state.positional,
-        Boolean(failure),
-      ]);
+      this.#dropForms(!this.#keepsDrafts && !this.#wasEditedMeanwhile);
+      this.#renewContentKey(route, Boolean(failure));
     }
     this.#keepsDrafts = false;
     this.draw(navigation);
@@ -210,6 +211,17 @@ export class Shell {
 
   get #forms(): HTMLFormElement[] {
     return [...(this.#parts?.page.querySelectorAll('form') ?? [])];
+  }
+
+  /** A query may name another record, and a plain input would carry its text over to that one's form. */
+  #renewContentKey({ module, action, state }: Navigation['route'], hasFailed: boolean): void {
+    const query = JSON.stringify([...state.named]);
+    const hasInputs = this.#parts!.page.querySelector(
+      'form[method=post i] :is(input:not([type=hidden]), select, textarea)',
+    );
+    if (hasInputs && query !== this.#shownQuery) this.#edition++;
+    this.#shownQuery = query;
+    this.#contentKey = JSON.stringify([module, action, state.positional, hasFailed, this.#edition]);
   }
 
   #dropForms(isAbandoned: boolean): void {

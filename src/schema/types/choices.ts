@@ -45,5 +45,10 @@ export const setType: FieldType<string[]> = {
       ? choices.filter((choice) => items.includes(choice))
       : undefined;
   },
+  // A set that was edited in place must still equal the same set in declared order.
+  parse(value, limits = {}) {
+    const items = csvType.parse(value);
+    return items && [...new Set(items)].sort((a, b) => positionOf(a, limits) - positionOf(b, limits));
+  },
   check: (value, limits) => value.map((item) => enumType.check!(item, limits)).find(Boolean),
 };

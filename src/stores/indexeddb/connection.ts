@@ -2,6 +2,7 @@ import { type IDBPDatabase, openDB } from 'idb';
 import { PairError, QuotaError, messageOf } from '../../support/errors.js';
 import { notices } from '../../support/notices.js';
 import { Translator } from '../../support/translator.js';
+import { checkNotNewer } from '../migration.js';
 import {
   type Declarations,
   LAYOUT_KEY,
@@ -128,7 +129,7 @@ export class Connection {
       const hasExtras = [...(extraTables?.keys() ?? [])].every((name) =>
         database.objectStoreNames.contains(name),
       );
-      if (isUpToDate(await readLayout(database), plan) && hasExtras) {
+      if (isUpToDate(await readLayout(database, plan), plan) && hasExtras) {
         database.addEventListener('versionchange', (event) => this.#letGo(event));
         return database;
       }
@@ -186,12 +187,16 @@ function abort(transaction: { abort(): void; done: Promise<void> }): void {
   }
 }
 
-async function readLayout(database: IDBPDatabase): Promise<Layout> {
+async function readLayout(database: IDBPDatabase, { migrations }: Declarations): Promise<Layout> {
   try {
     const layout = database.objectStoreNames.contains(META)
       ? ((await database.get(META, LAYOUT_KEY)) as Layout)
       : undefined;
     checkFormat(database.name, layout);
+    checkNotNewer(
+      layout.migrations,
+      migrations.map(({ name }) => name),
+    );
     return layout;
   } catch (error) {
     database.close();

@@ -12,6 +12,8 @@ export const en = {
   CLOSE: 'Close',
   CONFIRM: 'Confirm',
   CSRF_TOKEN_INVALID: 'This form has expired. Reload the page and try again.',
+  DATA_IS_NEWER:
+    'The data has been through the migration "%s", which this version of the application does not have.',
   DELETE: 'Delete',
   DELETE_RESTRICTED: '%s %s cannot be deleted: %s in %s still refer to it.',
   DESCENDING: 'sorted descending',

@@ -14,6 +14,8 @@ export const it: typeof en = {
   CLOSE: 'Chiudi',
   CONFIRM: 'Conferma',
   CSRF_TOKEN_INVALID: 'Il modulo è scaduto. Ricarica la pagina e riprova.',
+  DATA_IS_NEWER:
+    'Ai dati è stata applicata la migrazione "%s", che questa versione dell’applicazione non ha.',
   DELETE: 'Elimina',
   DELETE_RESTRICTED: 'Impossibile eliminare %s %s: %s in %s vi fanno ancora riferimento.',
   DESCENDING: 'in ordine decrescente',
