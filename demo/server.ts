@@ -29,6 +29,7 @@ export async function openApi(file: string): Promise<CrudController> {
       readModel: (record: AnyRecord) => record.toJSON(),
       filterable: names,
       sortable: names,
+      totalled: names,
       maxPerPage: 1000,
     });
   }

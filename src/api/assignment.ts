@@ -10,6 +10,9 @@ import { readValue } from './pair-values.js';
 import type { Resource } from './resource.js';
 import { type RuleSet, checkRules } from './rules.js';
 
+/** A higher key would let one request use up the table's sequence. */
+const MAX_GIVEN_KEY = 2 ** 52;
+
 export interface Writer {
   isStrict: boolean;
   /** Fills `createdBy` and `updatedBy`. */
@@ -41,6 +44,8 @@ export function assignBody(
         errors[name] = [`The field ${name} cannot be written`];
     } else if (value === undefined) {
       errors[name] = [`The field ${name} must be ${property.type.expected(property.limits)}`];
+    } else if (property.settings.autoIncrement && Number(value) > MAX_GIVEN_KEY) {
+      errors[name] = [Translator.do('TOO_LARGE', MAX_GIVEN_KEY)];
     } else {
       // Not through the setter: a choice that is not declared is for validation to report.
       state.values[name] = value;

@@ -1,5 +1,6 @@
 import type { AnyRecord, ModelClass } from '../orm/model-types.js';
-import { PairError, wholeNumber } from '../support/errors.js';
+import { FEATURES_PATH, PROTOCOL } from '../stores/rest/protocol.js';
+import { ForbiddenError, PairError, wholeNumber } from '../support/errors.js';
 import type { BearerAuth } from './bearer-auth.js';
 import { type CorsOptions, checkCors, corsHeaders, isPreflight } from './cors.js';
 import { Exchange } from './exchange.js';
@@ -97,7 +98,13 @@ export class CrudController {
     if (slug === 'auth' && this.#options.auth) return this.#options.auth.handle(request, rest[0]);
 
     // A copy, in case `authorize` reads the body.
-    const userId = await this.#admit(request.clone());
+    const userId = await this.#admit(request.clone()).catch((error: unknown) => {
+      const isForbidden =
+        error instanceof ForbiddenError || (error instanceof Response && error.status === 403);
+      if (slug !== FEATURES_PATH || !isForbidden) throw error;
+      // A plain refusal would make the client take this server for Pair, and do without its guarantees.
+      return refuse('FORBIDDEN', { detail: `authorize must admit ${FEATURES_PATH}`, protocol: PROTOCOL });
+    });
     this.#limiter?.count(userId);
     const site = {
       basePath: this.#basePath,

@@ -80,6 +80,8 @@ export class Exchange {
     if (method === 'GET')
       return key.length > 0 ? show(this.#reading(resource), key) : list(this.#reading(resource));
     if (!['POST', 'PUT', 'PATCH', 'DELETE'].includes(method)) refuse('METHOD_NOT_ALLOWED');
+    // `DELETE orders/1/lines/3` must not be taken for the order.
+    if (segments.length > keyProperties.length) refuse('NOT_FOUND', { action: this.#url.pathname });
     if (method !== 'POST' && key.length === 0) badRequest('The resource ID is required');
 
     const type = method === 'POST' ? 'insert' : method === 'DELETE' ? 'delete' : 'update';
@@ -105,8 +107,8 @@ export class Exchange {
       const hasValues = type === 'insert' || type === 'update';
       const hasKey = [key].flat().every((part) => typeof part === 'string' || typeof part === 'number');
       if (
-        !Object.hasOwn(METHODS, type) ||
-        hasValues !== isPlainObject(values) ||
+        !Object.keys(METHODS).includes(type) ||
+        (hasValues ? !isPlainObject(values) : values !== undefined) ||
         (type !== 'insert' && !hasKey)
       ) {
         badRequest(`Operation ${steps.length} needs a type, and the key or the values that go with it`);

@@ -37,7 +37,12 @@ function compare(property: Property, op: Comparison, text: string, isStrict: boo
     return { op: 'in', property: name, values };
   }
   if (isEquality && (isList || ['string', 'text', 'uuid'].includes(type.name))) {
-    return { op: op === '=' ? 'like' : 'notLike', property: name, value: escapeLike(text.trimEnd()) };
+    const conditions = [...new Set([text, text.trimEnd()])].map((spelling): Condition => ({
+      op: op === '=' ? 'like' : 'notLike',
+      property: name,
+      value: escapeLike(spelling),
+    }));
+    return { op: op === '=' ? 'or' : 'and', conditions };
   }
   if (!type.rank) badRequest(`filter[${name}] can only be null`);
   return { op, property: name, value: operandOf(property, text, isStrict) };
@@ -106,6 +111,7 @@ export function readPairQuery(resource: Resource, params: URLSearchParams, isStr
   }
 
   const asked = toSorts(params.get('sort'));
+  if (asked.length > resource.schema.properties.length) badRequest('The query sorts by too many keys');
   const refused = asked.find(({ property }) => !sortable.includes(property));
   if (refused && isStrict) badRequest(`${describeValue(refused.property)} is not sortable`);
   const sort = asked.filter(({ property }) => sortable.includes(property));

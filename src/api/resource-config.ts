@@ -21,11 +21,13 @@ export interface ResourceOptions<R extends AnyRecord = AnyRecord> {
   readModel?: ReadModel<R>;
   /** Pair's older form of a read model. */
   resource?: new (record: R) => { toArray(): object };
-  /** Where rules are given, only the properties that they name can be written. */
+  /** Each of the two, where given, names the only properties that its kind of request can write. */
   rules?: { create?: Rules<R>; update?: Rules<R> };
   filterable?: readonly PropertyName<FieldsOf<R>>[];
   sortable?: readonly PropertyName<FieldsOf<R>>[];
   searchable?: readonly PropertyName<FieldsOf<R>>[];
+  /** What the server totals and groups by. A total can reveal any row's value, so name only what every row shows. */
+  totalled?: readonly PropertyName<FieldsOf<R>>[];
   /** As the `sort` parameter: `-total,id`. */
   defaultSort?: string;
   /** The default is 20. */
@@ -50,6 +52,7 @@ const DEFAULTS: ResourceSettings = {
   filterable: [],
   sortable: [],
   searchable: [],
+  totalled: [],
   defaultSort: '',
   perPage: 20,
   maxPerPage: 100,

@@ -56,7 +56,7 @@ export class Resource {
   #shape: Promise<PayloadShape> | undefined;
 
   constructor(slug: string, model: ModelClass, settings: ResourceSettings) {
-    const { readModel, resource, rules, filterable, sortable, searchable, defaultSort } = settings;
+    const { readModel, resource, rules, filterable, sortable, searchable, totalled, defaultSort } = settings;
     if (!/^[a-z][\w-]*$/i.test(slug) || slug === 'auth') {
       throw new PairError(
         'INVALID_CONFIG',
@@ -71,7 +71,14 @@ export class Resource {
     }
     const ruled = Object.keys({ ...rules.create, ...rules.update });
     const sorted = defaultSort.split(',').map((name) => name.trim().replace(/^-/, ''));
-    for (const name of [...filterable, ...sortable, ...searchable, ...ruled, ...sorted.filter(Boolean)])
+    for (const name of [
+      ...filterable,
+      ...sortable,
+      ...searchable,
+      ...totalled,
+      ...ruled,
+      ...sorted.filter(Boolean),
+    ])
       model.schema.property(name);
 
     this.slug = slug;
@@ -102,7 +109,7 @@ export class Resource {
   }
 
   async features(): Promise<ResourceFeatures> {
-    const { filterable, sortable, searchable, maxPerPage } = this.settings;
+    const { filterable, sortable, searchable, totalled, maxPerPage } = this.settings;
     const { plain } = await this.shape();
     // Whoever can ask for a record by its key learns no more from a list of keys.
     const keys = this.schema.key.map(({ name }) => name);
@@ -110,7 +117,7 @@ export class Resource {
       filterable: [...new Set([...keys, ...filterable])],
       sortable: [...new Set([...keys, ...sortable])],
       searchable: [...searchable],
-      totalled: plain.filter((name) => filterable.includes(name) || sortable.includes(name)),
+      totalled: plain.filter((name) => totalled.includes(name)),
       maxPerPage,
     };
   }

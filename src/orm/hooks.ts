@@ -5,7 +5,7 @@ import type { Row } from '../schema/declarations.js';
  * calling `addError()`.
  *
  * `store()` runs beforeStore, beforeCreate or beforeUpdate, beforePrepareData, validation, afterPrepareData,
- * the write, afterCreate or afterUpdate, and afterStore.
+ * the write, afterCreate or afterUpdate, and afterStore. In a transaction, those after the write wait for the commit.
  */
 export abstract class Hooks {
   /** Runs in the constructor, before the fields of your own class are set up. */

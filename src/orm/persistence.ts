@@ -19,6 +19,8 @@ interface BatchOptions extends WriteOptions {
   guards?: readonly Write[];
   /** The only properties to write. */
   only?: readonly string[];
+  /** Properties that the program has named. One that the store did not send is written even if it looks unchanged. */
+  named?: readonly string[];
 }
 
 /** A write that is ready to go, and what its record needs in order to take in the result. */
@@ -31,9 +33,11 @@ interface Prepared {
   outgoing: Row;
 }
 
-function outgoingValues(state: RecordState, kind: SaveKind, only?: readonly string[]): Row {
+function outgoingValues(state: RecordState, kind: SaveKind, { only, named = [] }: BatchOptions = {}): Row {
   if (kind === 'insert') return copy(withAudit(state.schema, state.values));
-  const names = state.changedNames().filter((name) => only?.includes(name) ?? true);
+  const { standing } = state;
+  const unseen = named.filter((name) => standing.kind === 'loaded' && !(name in standing.row));
+  const names = [...state.changedNames(), ...unseen].filter((name) => only?.includes(name) ?? true);
   // A save that changes nothing leaves the audit fields alone too.
   return names.length === 0 ? {} : { ...auditValues(state.schema, kind), ...copy(pick(state.values, names)) };
 }
@@ -46,7 +50,7 @@ async function prepare(
   record: AnyRecord,
   kind: SaveKind,
   index: number,
-  only?: readonly string[],
+  options: BatchOptions,
 ): Promise<Prepared> {
   const state = record[STATE];
   const { schema } = state;
@@ -56,7 +60,7 @@ async function prepare(
   await record['beforePrepareData']();
 
   const before = copy(state.values);
-  const outgoing = outgoingValues(state, kind, only);
+  const outgoing = outgoingValues(state, kind, options);
   await validateValues(state, outgoing);
   throwIfInvalid(state, index);
 
@@ -130,7 +134,7 @@ async function writeAll(
   const batch: Prepared[] = [];
   await eachInTurn(records, async (record, index) => {
     options.signal?.throwIfAborted();
-    batch.push(await prepare(record, kinds[index]!, index, options.only));
+    batch.push(await prepare(record, kinds[index]!, index, options));
   });
   const rows = await send(
     records,
@@ -140,8 +144,17 @@ async function writeAll(
   await eachInTurn(batch, (prepared, index) => absorb(prepared, rows[index]!));
 }
 
-function runAfterHook(record: AnyRecord, kind: SaveKind): void | Promise<void> {
-  return kind === 'insert' ? record['afterCreate']() : record['afterUpdate']();
+/** Inside a transaction the write may yet be undone or done again, and plain reads and writes cannot see it. */
+function onceCommitted(record: AnyRecord, hooks: () => void | Promise<void>): void | Promise<void> {
+  const { transaction } = record[STATE];
+  return transaction ? transaction.afterCommit(hooks) : hooks();
+}
+
+function runAfterHooks(record: AnyRecord, kind: SaveKind, isStore: boolean): void | Promise<void> {
+  return onceCommitted(record, async () => {
+    await (kind === 'insert' ? record['afterCreate']() : record['afterUpdate']());
+    if (isStore) await record['afterStore']();
+  });
 }
 
 async function chooseKind(state: RecordState): Promise<SaveKind> {
@@ -164,12 +177,11 @@ export async function saveRecord(
   // The later hooks run outside the queue, so that they may save the record again.
   const chosen = await state.writes.run(async () => {
     const actual = kind ?? (await chooseKind(state));
-    await writeAll([record], [actual], { only: names });
+    await writeAll([record], [actual], { only: names, named: names, origin: state });
     return actual;
   });
 
-  await runAfterHook(record, chosen);
-  if (!kind) await record['afterStore']();
+  await runAfterHooks(record, chosen, !kind);
   return true;
 }
 
@@ -188,10 +200,7 @@ export async function saveRecords(
     return record['beforeStore']();
   });
   await writeAll(records, kinds, options);
-  await eachInTurn(records, async (record, index) => {
-    await runAfterHook(record, kinds[index]!);
-    await record['afterStore']();
-  });
+  await eachInTurn(records, (record, index) => runAfterHooks(record, kinds[index]!, true));
 }
 
 /** Deletes records of one model, all or none. */
@@ -213,7 +222,7 @@ export async function deleteRecords(
 
   await send(records, writes, { guards });
   for (const record of records) record[STATE].standing = { kind: 'deleted' };
-  for (const record of records) await record['afterDelete']();
+  for (const record of records) await onceCommitted(record, () => record['afterDelete']());
   return true;
 }
 

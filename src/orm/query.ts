@@ -184,7 +184,7 @@ export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>> {
     const cast = mapValues(values as Row, (value, name) => this.schema.property(name).cast(value));
     return this.#change((records, guards) => {
       for (const record of records) Object.assign(record, copy(cast));
-      return saveRecords(records, 'update', { guards });
+      return saveRecords(records, 'update', { guards, named: Object.keys(cast) });
     });
   }
 

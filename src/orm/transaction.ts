@@ -4,6 +4,7 @@ import { AUDIT_PROPERTIES } from '../schema/schema.js';
 import { StagedStore } from '../stores/staged-store.js';
 import { Collection } from '../support/collection.js';
 import { PairError } from '../support/errors.js';
+import { Logger } from '../support/logger.js';
 import { pick } from '../support/objects.js';
 import { eachInTurn } from '../support/waiting.js';
 import { declaredValues, findRecord, findRecordOrFail } from './loading.js';
@@ -38,6 +39,7 @@ export class Transaction {
 
   /** The members that were loaded outside this transaction. */
   readonly #borrowed = new Set<RecordState>();
+  readonly #afterHooks: (() => void | Promise<void>)[] = [];
 
   private constructor(store: Store) {
     this.staged = new StagedStore(store);
@@ -67,10 +69,18 @@ export class Transaction {
       }
     };
     // A record from outside keeps its edits, and `stock -= 1` would be done to it twice.
-    return retryOnConflict(
+    const result = await retryOnConflict(
       attempt,
       () => ![...transaction.#borrowed].some((state) => state.changedNames().length > 0),
     );
+    // A transaction that throws has written nothing, and its caller may repeat it. This one is committed.
+    for (const hooks of transaction!.#afterHooks) await Promise.resolve().then(hooks).catch(Logger.error);
+    return result;
+  }
+
+  /** @internal */
+  afterCommit(hooks: () => void | Promise<void>): void {
+    this.#afterHooks.push(hooks);
   }
 
   find<R extends AnyRecord>(model: ModelClass<R>, key: Key | null): Promise<R | null> {

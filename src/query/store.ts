@@ -24,6 +24,11 @@ export interface WriteOptions {
   onProgress?: (fraction: number) => void;
   /** Aborting before the commit leaves nothing written. */
   signal?: AbortSignal;
+  /**
+   * The same for each attempt to save one record.
+   * @internal
+   */
+  origin?: object;
 }
 
 /** One committed transaction. */

@@ -336,3 +336,23 @@ describe('signing in', () => {
     expect(store.user).to.equal(null);
   });
 });
+
+describe('a new record whose reply was lost', () => {
+  muteConsole();
+
+  it('is stored once, with what was typed last', async () => {
+    ActiveRecord.useStore(await restStore({ kind: 'ours' }, { models, retries: 0 }));
+    await startAdmin('/customers/new');
+    type(await until(() => $('[name=name]')), 'first');
+    type('[name=city]', 'Oslo');
+    await script({ on: 'POST customers', losesReply: true });
+    await choose('Save');
+    await shows('broke off');
+    await idle();
+    type('[name=name]', 'second');
+    type('[name=city]', '');
+    await choose('Save');
+    await listsKeys(1);
+    expect((await Customer.find(1)).toJSON()).to.include({ name: 'second', city: null });
+  });
+});

@@ -43,7 +43,13 @@ const SERVERS = {
       const names = model.schema.properties.map(({ name }) => name).filter((name) => !hidden.includes(name));
       const open = isClosed ? [] : names;
       const readModel = (record) => record.convertToStdClass(names);
-      controller.crud(model.schema.table, model, { readModel, filterable: open, sortable: open, maxPerPage });
+      controller.crud(model.schema.table, model, {
+        readModel,
+        filterable: open,
+        sortable: open,
+        totalled: open,
+        maxPerPage,
+      });
     }
     return listenerOf(isPair ? asPair(controller) : controller.handle);
   },

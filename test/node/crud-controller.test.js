@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { beforeEach, describe, it } from 'node:test';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import Database from 'libsql';
-import { ActiveRecord, ForbiddenError, field } from 'pair-spa';
+import { ActiveRecord, ForbiddenError, RestStore, field } from 'pair-spa';
 import { ApiResponse, BearerAuth, CrudController, CrudResourceConfig } from 'pair-spa/api';
 import { SqliteStore } from 'pair-spa/sqlite';
 import { scratchFolder } from '../harness/e2e.js';
@@ -140,6 +140,71 @@ describe('CrudController', () => {
     );
     assert.equal((await query({ where: [{ op: 'like', property: 'secret', value: 's%' }] })).status, 400);
     assert.equal((await guess('swordfish')).text, (await guess('wrong')).text);
+  });
+
+  it('totals only what is listed, since a read model may hide a value in some rows', async () => {
+    const readModel = ({ id, name, secret }) => ({ id, ...(name !== 'b' && { secret }) });
+    const total = () => query({ aggregate: { fn: 'max', property: 'secret', groupBy: 'id' } });
+    start({}, { readModel, sortable: ['id', 'secret'] });
+    assert.equal((await total()).status, 400);
+    start({}, { readModel, totalled: ['id', 'secret'] });
+    assert.equal((await total()).status, 200);
+  });
+
+  it('runs the hooks after a write once, when it is committed', async (test) => {
+    const logged = test.mock.method(console, 'error', () => {});
+    test.mock.method(Team.prototype, 'afterCreate', async function () {
+      await new Member({ name: `lead of ${this.name}`, teamId: this.id }).store();
+      throw new Error('No mail');
+    });
+    const twins = await Promise.all(
+      [1, 2, 3].map(() => call('POST teams', { name: 'blue' }, { 'Idempotency-Key': 'k' })),
+    );
+    const refused = await call('POST _batch', {
+      operations: [
+        { type: 'insert', resource: 'teams', values: { name: 'green' } },
+        { type: 'insert', resource: 'members', values: { name: 'a' } },
+      ],
+    });
+    assert.deepEqual(
+      [...twins, refused].map(({ status }) => status),
+      [201, 201, 201, 400],
+    );
+    assert.deepEqual((await Member.all()).pluck('name').toArray(), ['a', 'b', 'lead of blue']);
+    assert.deepEqual(
+      logged.mock.calls.map((one) => one.arguments[0].message),
+      ['No mail'],
+    );
+  });
+
+  it('refuses a nested path, a malformed operation, endless sorts and a key that ends the sequence', async () => {
+    const batch = (operation) =>
+      call('POST _batch', { operations: [{ resource: 'members', key: 1, ...operation }] });
+    const replies = [
+      await call('DELETE teams/1/members/2'),
+      await call('PATCH teams/1/members/2', { name: 'x' }),
+      await call('POST teams/1/members', { name: 'x' }),
+      await batch({ type: 'expect', values: '' }),
+      await batch({ type: { toString: 1 } }),
+      await call(`GET members?sort=${'id,'.repeat(2500)}`),
+      await call('POST teams', { id: Number.MAX_SAFE_INTEGER, name: 'x' }),
+    ];
+    assert.deepEqual(
+      replies.map(({ status }) => status),
+      [404, 404, 404, 400, 400, 400, 400],
+    );
+    assert.deepEqual((await Team.all()).pluck('name').toArray(), ['red']);
+  });
+
+  it('filters by a text that ends in a space', async () => {
+    await Member.createMany([{ name: 'c ' }]);
+    assert.equal((await call('GET members?filter[name]=c%20')).body.data[0].name, 'c ');
+  });
+
+  it('does not pass for Pair when authorize shuts a client out of its features', async () => {
+    start({ authorize: ({ url }) => url.includes('/teams') || Promise.reject(new ForbiddenError('No')) });
+    const client = new RestStore({ baseUrl: 'http://api.test/api', fetch: api.handle });
+    await assert.rejects(client.get(Team.schema, [1]), /authorize must admit _features/);
   });
 
   it('asks authorize about each part of a batch, a query and the feed', async () => {

@@ -22,6 +22,26 @@ describeOnEachStore('a transaction', models, () => {
     expect([result, await OrderLine.countAllObjects()]).to.deep.equal([[5, 1, 0], 1]);
   });
 
+  it('runs the hooks after a write once it has committed, and never for one that is undone', async () => {
+    const heard = [];
+    const watched = (record, hook) =>
+      Object.assign(record, { [hook]: async () => heard.push([hook, await Order.countAllObjects()]) });
+    await failureOf(
+      ActiveRecord.transaction(async (tx) => {
+        await tx.store(watched(new Order(), 'afterCreate'));
+        throw new Error('Undone');
+      }),
+    );
+    await ActiveRecord.transaction(async (tx) => {
+      await tx.store(watched(new Order(), 'afterStore'));
+      await tx.delete(watched(await tx.find(Product, 'p'), 'afterDelete'));
+    });
+    expect(heard).to.deep.equal([
+      ['afterStore', 1],
+      ['afterDelete', 1],
+    ]);
+  });
+
   it('runs again when the answer to one of its queries has changed', async () => {
     const numberNext = () =>
       ActiveRecord.transaction(async (tx) =>

@@ -29,6 +29,8 @@ export class RecordEditor {
   key: Key | null;
   /** What the user has seen of the stored record, against which others' edits are found. */
   readonly #seen: Row;
+  /** One object for every attempt to create, by which a store knows a second try after a lost reply. */
+  #attempted: AnyRecord | undefined;
 
   constructor(admin: Admin, record: AnyRecord, { prefix = '', except }: EditorSettings = {}) {
     const { schema, options } = admin;
@@ -63,7 +65,7 @@ export class RecordEditor {
     return this.form.controls().some((control) => control.isTouched());
   }
 
-  /** Stores a fresh copy, so that an attempt that fails leaves no trace in the next. */
+  /** Starts from fresh values, so that an attempt that fails leaves no trace in the next. */
   async save(
     request: PageRequest,
     transaction: Transaction | undefined,
@@ -102,8 +104,10 @@ export class RecordEditor {
 
   async #fresh(transaction: Transaction | undefined): Promise<AnyRecord> {
     const { model } = this.admin;
-    if (this.key === null) return model.unserialize(this.record.serialize());
-    return transaction ? transaction.findOrFail(model, this.key) : model.findOrFail(this.key);
+    if (this.key !== null)
+      return transaction ? transaction.findOrFail(model, this.key) : model.findOrFail(this.key);
+    const blank = model.unserialize(this.record.serialize());
+    return transaction ? blank : Object.assign((this.#attempted ??= blank), blank.getAllProperties());
   }
 
   /** Someone else's edit to the same field is shown once before it is overwritten. */

@@ -3,7 +3,6 @@ import { aggregateRows, filterRows, selectRows } from '../../query/evaluate.js';
 import type { Aggregate, Condition, GroupTotal, QueryData, Sort } from '../../query/query-data.js';
 import type { Selection } from '../../query/store.js';
 import type { Key, Row } from '../../schema/declarations.js';
-import { identify } from '../../schema/keys.js';
 import { compareRanks } from '../../support/collation.js';
 import { chunksOf } from '../../support/objects.js';
 import type { PropertyCondition } from './dialect.js';
@@ -144,7 +143,8 @@ export class DialectReader implements Reader {
         const isExact = searchable.every((name) => condition.properties.includes(name));
         if (isCovered) filter = { params: dialect.search?.(condition.value), isExact };
       } else if ('property' in condition && (resource.filterable?.includes(condition.property) ?? true)) {
-        filter = dialect.filter(condition, schema.property(condition.property));
+        if (!this.#matchesAbsent(condition))
+          filter = dialect.filter(condition, schema.property(condition.property));
       }
 
       const isFree = filter?.params?.every(([name]) => !plan.params.some(([taken]) => taken === name));
@@ -152,6 +152,12 @@ export class DialectReader implements Reader {
       (isFree && filter!.isExact ? plan.exact : plan.left).push(condition);
     }
     return plan;
+  }
+
+  /** A row that lacks a property has its default here. The server knows nothing of that, and would leave the row out. */
+  #matchesAbsent(condition: PropertyCondition): boolean {
+    const { schema, absentValues } = this.#endpoint;
+    return condition.property in absentValues && filterRows(schema, [absentValues], [condition]).length > 0;
   }
 
   /** The clauses that the server cannot be trusted with. */
@@ -210,7 +216,9 @@ export class DialectReader implements Reader {
   /** Ties go by key, without which a server may repeat a row on two pages and skip another. */
   #withKey(sort: readonly Sort[] = []): Sort[] {
     const keys = this.#endpoint.schema.key.map(({ name }): Sort => ({ property: name, direction: 'asc' }));
-    return [...new Map([...sort, ...keys, ...sort].map((one) => [identify(one.property), one])).values()];
+    return [...sort, ...keys].filter(
+      (one, index, all) => all.findIndex(({ property }) => property === one.property) === index,
+    );
   }
 
   #byKey({ params }: Plan): Params {

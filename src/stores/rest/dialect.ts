@@ -38,4 +38,8 @@ export interface Dialect {
   emptyValue?(property: Property): unknown;
   /** Set if a write is answered with the request's values, so that the record must be read again. */
   readonly echoesWrites?: boolean;
+  /** Set if a record's address is always made of this property, whatever the model's key. */
+  readonly keyName?: string;
+  /** Set if a stored row may lack a property, which then has its default. */
+  readonly isSchemaless?: boolean;
 }

@@ -3,7 +3,7 @@ import type { Key, Row } from '../../schema/declarations.js';
 import { identify } from '../../schema/keys.js';
 import type { Schema } from '../../schema/schema.js';
 import { NotFoundError, PairError, describeValue, messageOf } from '../../support/errors.js';
-import { isPlainObject, mapValues } from '../../support/objects.js';
+import { copy, isPlainObject, mapValues } from '../../support/objects.js';
 import type { Dialect, DialectList } from './dialect.js';
 import { type Call, accept } from './http.js';
 import { type Reply, badReply } from './request-errors.js';
@@ -30,6 +30,8 @@ export class Endpoint {
   readonly resource: RestResource;
   readonly path: string;
   readonly dialect: Dialect;
+  /** What a row holds in place of a property that the server left out. */
+  readonly absentValues: Row = {};
   readonly #session: Session;
 
   constructor(schema: Schema, resource: RestResource, dialect: Dialect, session: Session) {
@@ -44,16 +46,23 @@ export class Endpoint {
     this.path = resource.path ?? schema.table;
     this.dialect = dialect;
     this.#session = session;
+    for (const property of dialect.isSchemaless ? schema.properties : []) {
+      const value = property.defaultValue();
+      if (value !== null && !property.settings.primary) this.absentValues[property.name] = value;
+    }
   }
 
   async send(call: Call): Promise<Reply> {
     return accept(await this.#session.exchange(call), call.method !== 'DELETE');
   }
 
-  /** Null for a key that a URL would lose, or that Pair would read as something else. */
+  /** Null for a key that a URL would lose, or that the server would read as something else. */
   pathOf(key: Key): string | null {
+    const { keyName } = this.dialect;
+    if (keyName && this.schema.key.map(({ name }) => name).join() !== keyName) return null;
     const parts = [key].flat().map(String);
-    if (parts.some((part) => /^(?:\.{0,2}|0|noLog|(?:page|order)-\d+)$/.test(part))) return null;
+    if (parts.some((part) => !part.isWellFormed() || /^(?:\.{0,2}|0|noLog|(?:page|order)-\d+)$/.test(part)))
+      return null;
     return [this.path, ...parts.map(encodeURIComponent)].join('/');
   }
 
@@ -82,7 +91,7 @@ export class Endpoint {
   toRow(payload: unknown, reply: Pick<Reply, 'url' | 'status'>): Row {
     const { schema } = this;
     if (!isPlainObject(payload)) throw badReply(reply, `${describeValue(payload)} in place of a record`);
-    const row: Row = {};
+    const row = copy(this.absentValues);
     try {
       for (const property of schema.properties) {
         const sent = payload[property.name] === undefined ? payload[property.column] : payload[property.name];

@@ -7,6 +7,9 @@ const COMPARABLE = [...ORDERED, 'string', 'text', 'uuid', 'enum', 'boolean'];
 
 /** The language of json-server 0.17. */
 export const jsonServerDialect: Dialect = {
+  keyName: 'id',
+  isSchemaless: true,
+
   filter(condition, { name, type }) {
     const operands = 'values' in condition ? condition.values : 'value' in condition ? [condition.value] : [];
     // Its query parser turns a list of more than 20 into an object. These two names are its own.

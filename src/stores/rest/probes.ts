@@ -46,7 +46,7 @@ export class Probes {
   /** A sort is applied if its two directions start with different rows. */
   async sorts(property: string, options: ReadOptions): Promise<boolean> {
     const { schema, dialect, resource } = this.#endpoint;
-    if (!dialect.canSort(schema.property(property))) return false;
+    if (!dialect.canSort(schema.property(property)) || property in this.#endpoint.absentValues) return false;
     if (resource.sortable) return resource.sortable.includes(property);
     if (this.#provenSorts.has(property)) return true;
 

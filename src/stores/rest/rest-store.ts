@@ -1,5 +1,5 @@
 import type { Aggregate, Condition, GroupTotal, QueryData } from '../../query/query-data.js';
-import type { Selection, Store, StoreChange, Write } from '../../query/store.js';
+import type { Selection, Store, StoreChange, Write, WriteOptions } from '../../query/store.js';
 import type { StoredModel } from '../../schema/catalog.js';
 import type { Key, Row } from '../../schema/declarations.js';
 import type { Schema } from '../../schema/schema.js';
@@ -15,9 +15,10 @@ import { Http, type HttpOptions, accept } from './http.js';
 import type { Reader } from './paging.js';
 import { pairDialect } from './pair-dialect.js';
 import { FEATURES_PATH, type Features, PROTOCOL, STRICT } from './protocol.js';
-import { RequestError, badReply } from './request-errors.js';
+import { badReply } from './request-errors.js';
 import { type RemoteUser, Session } from './session.js';
-import { type SendOptions, bodyOf, checkExpected, checkKept, writeBatch, writeOne } from './writers.js';
+import { UnsettledCreates } from './unsettled-creates.js';
+import { type SendOptions, checkExpected, checkKept, writeBatch, writeOne } from './writers.js';
 
 export interface RestStoreOptions extends HttpOptions {
   /** The default is Pair's. */
@@ -42,8 +43,7 @@ export class RestStore implements Store {
   readonly #endpoints = new Map<Schema, Endpoint>();
   readonly #readers = new Map<Schema, Reader>();
   readonly #changes = new Emitter<StoreChange>();
-  /** The keys of writes whose outcome is unknown. Trying the same write again then cannot apply it twice. */
-  readonly #unsettled = new Map<string, string>();
+  readonly #unsettled = new UnsettledCreates(this);
   #features: Promise<Features | null> | undefined;
   #otherTabs: BroadcastChannel | undefined;
 
@@ -96,23 +96,13 @@ export class RestStore implements Store {
   }
 
   /** Several records at once need a server that takes batches. Any other is refused before the first is sent. */
-  async write(writes: readonly Write[]): Promise<(Row | null)[]> {
+  async write(writes: readonly Write[], { origin }: WriteOptions = {}): Promise<(Row | null)[]> {
     if (writes.length === 0) return [];
-    const fingerprint = JSON.stringify(
-      writes.map((write) => [
-        write.type,
-        write.schema.table,
-        'key' in write && write.key,
-        'values' in write && bodyOf(write),
-      ]),
-    );
-    const key = this.#unsettled.get(fingerprint) ?? uuid();
-    this.#unsettled.delete(fingerprint);
-
-    const rows = await this.send(writes, key).catch((error: unknown) => {
-      if (error instanceof RequestError) this.#unsettled.set(fingerprint, key);
-      throw error;
-    });
+    const rows = await ((
+      await this.features()
+    )?.idempotency
+      ? this.#unsettled.write(writes, origin)
+      : this.send(writes, uuid()));
     this.#announce(writes);
     for (const [index, write] of writes.entries())
       if (write.type !== 'expect') checkKept(write, rows[index]!, index);
@@ -156,9 +146,10 @@ export class RestStore implements Store {
     const ask = async (): Promise<Features | null> => {
       if ((this.#options.dialect ?? pairDialect) !== pairDialect) return null;
       const reply = await this.session.exchange({ path: FEATURES_PATH });
-      if ([400, 403, 404, 405, 501].includes(reply.status)) return null;
-      const features = accept(reply).body as Features | null;
-      return features?.protocol === PROTOCOL ? features : null;
+      const isOurs = (reply.body as Features | null)?.protocol === PROTOCOL;
+      if (!isOurs && [400, 403, 404, 405, 501].includes(reply.status)) return null;
+      const { body } = accept(reply);
+      return isOurs ? (body as Features) : null;
     };
     return (this.#features ??= ask().catch((error: unknown) => {
       this.#features = undefined;

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { ActiveRecord, jsonServerDialect } from 'pair-spa';
 import { Customer, Order, Product } from '../../harness/shop.js';
-import { requestLines, restStore } from '../../harness/rest.js';
+import { requestLines, requests, restStore, script } from '../../harness/rest.js';
 import { idsOf } from '../../harness/stores.js';
 import { failureOf } from '../../harness/waiting.js';
 import { storeContract } from '../contract.js';
@@ -22,6 +22,23 @@ for (const [name, server] of Object.entries(SERVERS)) {
 describe('a RestStore and our CrudController', () => {
   const names = (count) =>
     Array.from({ length: count }, (_, index) => ({ name: `n${index}`, city: `c${index % 2}` }));
+
+  it('write a named property that the server does not send, though it looks unchanged', async () => {
+    ActiveRecord.useStore(await restStore({ kind: 'ours', hidden: ['paid'] }));
+    await new Order({ paid: true }).store();
+    const order = await Order.find(1);
+    await script(
+      { on: 'PATCH', body: { id: 1 } },
+      { on: 'PATCH', body: { id: 1 } },
+      { on: 'POST _batch', body: { data: [null, { id: 1 }] } },
+    );
+    await requests();
+    await order.store();
+    await order.update(['paid']);
+    await Order.query().update({ paid: false });
+    const [stored, named, bulk] = (await requests()).filter(({ body }) => body).map(({ body }) => body);
+    expect([stored, named, bulk.operations[1].values]).to.deep.equal([{}, { paid: false }, { paid: false }]);
+  });
 
   it('take one request for a filtered, sorted page, and one for a total', async () => {
     ActiveRecord.useStore(await restStore({ kind: 'ours' }));
@@ -70,6 +87,35 @@ describe('a RestStore and json-server', () => {
   it('answer as a plain array does', () =>
     agreesWithPlainArray(() => start({ things: [] }), 6, { hasUniques: false }));
 
+  it('give a row that lacks a field its default, in filters and sorts too', async () => {
+    const orders = Array.from({ length: 150 }, (_, index) => ({
+      id: index + 1,
+      ...(index % 2 && { status: 'placed', total: index }),
+    }));
+    ActiveRecord.useStore(await start({ orders }));
+    expect([
+      (await Order.all()).length,
+      await Order.where('status', 'draft').count(),
+      await Order.where('status', '!=', 'draft').count(),
+      await Order.where('total', '<=', 1).count(),
+      await idsOf(Order.orderBy('total').limit(2)),
+    ]).to.deep.equal([150, 75, 75, 76, [1, 3]]);
+  });
+
+  it('find a record whose key is not called id, and refuse to change it', async () => {
+    ActiveRecord.useStore(
+      await start({
+        products: [
+          { id: 1, code: 'a' },
+          { id: 2, code: '1' },
+        ],
+      }),
+    );
+    const product = await Product.findOrFail('1');
+    expect((await failureOf(product.delete())).code).to.equal('NOT_SUPPORTED');
+    expect([product.code, await Product.countAllObjects()]).to.deep.equal(['1', 2]);
+  });
+
   it('leave a page to the server once it has shown that it obeys, and nothing else', async () => {
     const orders = Array.from({ length: 250 }, (_, index) => ({
       id: index + 1,
@@ -78,12 +124,12 @@ describe('a RestStore and json-server', () => {
     }));
     ActiveRecord.useStore(await start({ orders }, { rowLimit: 130 }));
     const page = () =>
-      Order.where('status', 'placed').where('total', '>=', 10).orderBy('total').paginate(2, 2);
-    expect((await page()).items.pluck('total').toArray()).to.deep.equal([14, 16]);
+      Order.where('status', 'placed').where('total', '>=', 10).orderBy('id', 'desc').paginate(2, 2);
+    expect((await page()).items.pluck('total').toArray()).to.deep.equal([28, 204]);
     await requestLines();
     expect((await page()).total).to.equal(120);
     expect(await requestLines()).to.deep.equal([
-      'GET orders?status=placed&total_gte=10&_sort=total,id&_order=asc,asc&_page=2&_limit=2',
+      'GET orders?status=placed&total_gte=10&_sort=id&_order=desc&_page=2&_limit=2',
     ]);
 
     expect(await idsOf(Order.where('status', 'placed').where('total', '>', 246))).to.deep.equal([55]);

@@ -55,6 +55,7 @@ describe('queries on a Pair server', () => {
     'a filter that is ignored': () => Customer.where('email', 'emma@example.test'),
     'a sort that is ignored': () => Customer.orderBy('email', 'desc'),
     'a sort with ties': () => Order.orderBy('status', 'desc'),
+    'two sorts by one property': () => Order.orderBy('total').orderBy('total', 'desc'),
     'a list item': () => Order.query().whereContains('tags', 'express'),
     'a search for %': () => Customer.search('100%', ['name', 'city', 'notes']),
     'a search for 0': () => Customer.search('0', ['name', 'city', 'notes']),

@@ -119,6 +119,65 @@ describe('a request', () => {
     expect(await Customer.countAllObjects()).to.equal(2);
   });
 
+  describe('after a lost reply', () => {
+    const names = async () => (await Customer.all()).pluck('name').toArray();
+    async function lose(on, work) {
+      await script({ on, losesReply: true });
+      expect(await failureOf(work())).to.be.instanceOf(OfflineError);
+    }
+    beforeEach(() => start({}, { retries: 0 }));
+
+    it('sends a later update or delete that looks the same', async () => {
+      await create();
+      const rename = async (name) => Object.assign(await Customer.find(1), { name }).store();
+      await lose('PATCH', () => rename('b'));
+      await rename('c');
+      await rename('b');
+      expect(await names()).to.deep.equal(['b']);
+
+      await lose('DELETE', async () => (await Customer.find(1)).delete());
+      await new Customer({ id: 1, name: 'again' }).create();
+      await (await Customer.find(1)).delete();
+      expect(await names()).to.deep.equal([]);
+    });
+
+    it('creates anew what has since been deleted or made into something else', async () => {
+      await lose('POST', create);
+      await fetch(`${baseUrl}/customers/1`, { method: 'DELETE' });
+      await create();
+      expect(await names()).to.deep.equal(['a']);
+
+      await lose('POST', create);
+      await Customer.where('id', 3).update({ name: 'b' });
+      await create();
+      expect(await names()).to.deep.equal(['a', 'b', 'a']);
+    });
+
+    it('creates one record, whatever fails or is edited before a try succeeds', async () => {
+      const customer = new Customer({ name: 'a' });
+      await script({ on: 'POST', status: 502, text: '' });
+      await failureOf(customer.store());
+      await lose('POST', () => Object.assign(customer, { name: 'b', city: 'Oslo' }).store());
+      await script({ on: 'POST', status: 403, body: { code: 'FORBIDDEN' } });
+      await failureOf(customer.store());
+      await Object.assign(customer, { name: 'c', city: null }).store();
+      expect([await names(), customer.id, (await Customer.find(1)).city]).to.deep.equal([['c'], 1, null]);
+    });
+
+    it('makes the updates of a repeated batch hold', async () => {
+      await create();
+      const storeBoth = async () =>
+        Customer.storeMany([
+          Object.assign(await Customer.find(1), { name: 'b' }),
+          new Customer({ name: 'new' }),
+        ]);
+      await lose('POST', storeBoth);
+      await Customer.where('id', 1).update({ name: 'c' });
+      await storeBoth();
+      expect(await names()).to.deep.equal(['b', 'new']);
+    });
+  });
+
   it('is never repeated as a POST elsewhere', async () => {
     await start({ isPair: true });
     await script(busy('POST'), { on: 'POST', losesReply: true });
