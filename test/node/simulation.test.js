@@ -32,6 +32,9 @@ describe('the simulation of syncing', () => {
       await simulate(seed, { isPair: true }).catch((error) => assert.fail(`Seed ${seed}: ${error.message}`));
   });
 
+  it('lets writes pass one that waits on a conflict, which then dissolves', () =>
+    simulate(9590, { isPair: true }));
+
   it('fails without idempotency keys', async () => {
     assert.match(await firstFailure({ dropsKeys: true }), /applied \d times/);
   });
@@ -44,5 +47,6 @@ describe('the simulation of syncing', () => {
       return [...this.ledger.entries.values()].findLast(isFree) ?? next.call(this, passedOver);
     });
     assert.match(await firstFailure(), /out of order/);
+    assert.match(await firstFailure({ isPair: true }), /out of order/);
   });
 });

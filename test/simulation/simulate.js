@@ -36,7 +36,9 @@ class Witness {
   }
 
   async afterRequest(world, client, status) {
-    if (status >= 400) this.interrupted.add(client);
+    // On Pair a read finds the conflict, and it may dissolve before any user is asked.
+    const hasSetAside = client.tabs.some(({ store }) => store.status.problems > 0);
+    if (status >= 400 || (world.isPair && hasSetAside)) this.interrupted.add(client);
     const rows = new Map();
     for (const model of models) {
       for (const row of await rowsOf(world.serverStore, model))
