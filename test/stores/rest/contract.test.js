@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { ActiveRecord, jsonServerDialect } from 'pair-spa';
+import { ActiveRecord, field, jsonServerDialect } from 'pair-spa';
 import { Customer, Order, Product } from '../../harness/shop.js';
 import { requestLines, requests, restStore, script } from '../../harness/rest.js';
 import { idsOf } from '../../harness/stores.js';
@@ -114,6 +114,19 @@ describe('a RestStore and json-server', () => {
     const product = await Product.findOrFail('1');
     expect((await failureOf(product.delete())).code).to.equal('NOT_SUPPORTED');
     expect([product.code, await Product.countAllObjects()]).to.deep.equal(['1', 2]);
+  });
+
+  it('leave to the server a sort by a field that has no default, with ties by key', async () => {
+    const Sale = ActiveRecord.define('sales', { id: field.id(), total: field.float() });
+    const sales = Array.from({ length: 250 }, (_, index) => ({ id: index + 1, total: (index * 37) % 250 }));
+    ActiveRecord.useStore(await start({ sales }, { rowLimit: 130 }));
+    const page = () => Sale.where('total', '>=', 10).orderBy('total').paginate(2, 2);
+    expect((await page()).items.pluck('total').toArray()).to.deep.equal([12, 13]);
+    await requestLines();
+    await page();
+    expect(await requestLines()).to.deep.equal([
+      'GET sales?total_gte=10&_sort=total,id&_order=asc,asc&_page=2&_limit=2',
+    ]);
   });
 
   it('leave a page to the server once it has shown that it obeys, and nothing else', async () => {
