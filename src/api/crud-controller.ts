@@ -1,6 +1,6 @@
 import type { AnyRecord, ModelClass } from '../orm/model-types.js';
 import { FEATURES_PATH, PROTOCOL } from '../stores/rest/protocol.js';
-import { ForbiddenError, PairError, wholeNumber } from '../support/errors.js';
+import { PairError, wholeNumber } from '../support/errors.js';
 import type { BearerAuth } from './bearer-auth.js';
 import { type CorsOptions, checkCors, corsHeaders, isPreflight } from './cors.js';
 import { Exchange } from './exchange.js';
@@ -99,9 +99,8 @@ export class CrudController {
 
     // A copy, in case `authorize` reads the body.
     const userId = await this.#admit(request.clone()).catch((error: unknown) => {
-      const isForbidden =
-        error instanceof ForbiddenError || (error instanceof Response && error.status === 403);
-      if (slug !== FEATURES_PATH || !isForbidden) throw error;
+      const refusal = responseFor(error);
+      if (slug !== FEATURES_PATH || refusal.status !== 403) throw refusal;
       // A plain refusal would make the client take this server for Pair, and do without its guarantees.
       return refuse('FORBIDDEN', { detail: `authorize must admit ${FEATURES_PATH}`, protocol: PROTOCOL });
     });

@@ -118,6 +118,10 @@ class QueryReader {
   }
 }
 
+export function checkSortCount(schema: Schema, sorts: readonly unknown[]): void {
+  if (sorts.length > schema.properties.length) badRequest('The query sorts by too many keys');
+}
+
 export function readExactQuery(
   schema: Schema,
   allowed: ResourceFeatures,
@@ -129,7 +133,7 @@ export function readExactQuery(
   if (!isCount(offset) || !isCount(limit))
     return badRequest('The offset and the limit must be whole numbers');
   if (limit > allowed.maxPerPage) badRequest(`A page may hold ${allowed.maxPerPage} rows at most`);
-  if (listOf(sort, 'sort').length > schema.properties.length) badRequest('The query sorts by too many keys');
+  checkSortCount(schema, listOf(sort, 'sort'));
 
   return {
     where: listOf(where, 'where').map((condition) => reader.condition(condition)),

@@ -4,6 +4,7 @@ import type { Comparison, Condition, QueryData, Sort } from '../query/query-data
 import type { Property } from '../schema/property.js';
 import { compareRanks, fold } from '../support/collation.js';
 import { describeValue } from '../support/errors.js';
+import { checkSortCount } from './exact-query.js';
 import { readValue } from './pair-values.js';
 import { badRequest } from './refusals.js';
 import type { Resource } from './resource.js';
@@ -111,7 +112,7 @@ export function readPairQuery(resource: Resource, params: URLSearchParams, isStr
   }
 
   const asked = toSorts(params.get('sort'));
-  if (asked.length > resource.schema.properties.length) badRequest('The query sorts by too many keys');
+  checkSortCount(resource.schema, asked);
   const refused = asked.find(({ property }) => !sortable.includes(property));
   if (refused && isStrict) badRequest(`${describeValue(refused.property)} is not sortable`);
   const sort = asked.filter(({ property }) => sortable.includes(property));

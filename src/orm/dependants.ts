@@ -1,7 +1,7 @@
 // What refers to a record, and whether that would stop its deletion.
 import type { Condition } from '../query/query-data.js';
 import type { Key } from '../schema/declarations.js';
-import { identify } from '../schema/keys.js';
+import { rowId } from '../schema/keys.js';
 import type { Schema } from '../schema/schema.js';
 import type { RecordState } from './record-state.js';
 import { type Relation, childRelations } from './relations.js';
@@ -35,16 +35,16 @@ export async function isDeletable(state: RecordState): Promise<boolean> {
   const restricting: string[] = [];
 
   async function follow(schema: Schema, keys: Key[]): Promise<void> {
-    const fresh = keys.filter((key) => !doomed.has(schema.table + identify(key)));
+    const fresh = keys.filter((key) => !doomed.has(rowId(schema.table, key)));
     if (fresh.length === 0) return;
-    for (const key of fresh) doomed.add(schema.table + identify(key));
+    for (const key of fresh) doomed.add(rowId(schema.table, key));
 
     for (const relation of childRelations(schema)) {
       const { onDelete } = relation.reference.settings.reference!;
       if (onDelete === 'set-null') continue;
       const children = await childKeys(state, relation, fresh);
       if (onDelete === 'cascade') await follow(relation.schema, children);
-      else for (const key of children) restricting.push(relation.schema.table + identify(key));
+      else for (const key of children) restricting.push(rowId(relation.schema.table, key));
     }
   }
 

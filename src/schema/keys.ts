@@ -6,6 +6,9 @@ export function identify(value: unknown): string {
   return JSON.stringify(value);
 }
 
+/** Tells a row from those of every table. The outbox stores it, so its spelling cannot change. */
+export const rowId = (table: string, key: unknown): string => table + identify(key);
+
 /** Ascending, exactly as IndexedDB orders keys. */
 export function compareKeys(a: Key, b: Key): number {
   if (typeof a !== 'object' || typeof b !== 'object') return compareRanks(a as string, b as string);

@@ -3,7 +3,7 @@ import type { Aggregate, Condition, GroupTotal, QueryData } from '../query/query
 import type { Selection, Store, StoreChange, Write } from '../query/store.js';
 import { Catalog, type StoredModel } from '../schema/catalog.js';
 import type { Key, Row } from '../schema/declarations.js';
-import { identify } from '../schema/keys.js';
+import { identify, rowId } from '../schema/keys.js';
 import type { Schema } from '../schema/schema.js';
 import { PairError } from '../support/errors.js';
 import { copy, isEqual } from '../support/objects.js';
@@ -152,7 +152,7 @@ export class StagedStore implements Store {
   }
 
   #see(schema: Schema, key: Key, row: Row | null): void {
-    const id = schema.table + identify(key);
+    const id = rowId(schema.table, key);
     if (!this.#seen.has(id)) this.#seen.set(id, { type: 'expect', schema, key, row });
   }
 

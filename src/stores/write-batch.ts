@@ -2,7 +2,7 @@
 import type { Write, WriteOptions } from '../query/store.js';
 import type { Catalog } from '../schema/catalog.js';
 import type { Key, Row } from '../schema/declarations.js';
-import { identify } from '../schema/keys.js';
+import { rowId } from '../schema/keys.js';
 import type { Property } from '../schema/property.js';
 import type { Schema } from '../schema/schema.js';
 import { ConflictError, NotFoundError, ValidationError } from '../support/errors.js';
@@ -41,8 +41,6 @@ function refuse(properties: readonly Property[], code: string, index: number): n
   const errors = Object.fromEntries(properties.map(({ name }) => [name, [Translator.do(code)]]));
   throw new ValidationError(errors, { code, index });
 }
-
-const rowId = (schema: Schema, key: unknown): string => schema.table + identify(key);
 
 /** Applies writes inside one transaction. If this throws, the caller rolls that transaction back. */
 export function applyWrites(
@@ -99,14 +97,14 @@ class WriteBatch {
       this.#catalog.require(schema);
       const key =
         write.type !== 'insert' ? write.key : schema.hasKey(write.values) ? schema.keyOf(write.values) : null;
-      if (key !== null) this.#stored.set(rowId(schema, key), await this.#tables.get(schema, key));
+      if (key !== null) this.#stored.set(rowId(schema.table, key), await this.#tables.get(schema, key));
     };
     await Promise.all(writes.map(read));
   }
 
   /** The row as this batch has left it so far. Its key is among those read ahead. */
   #current(schema: Schema, key: Key): Row | null {
-    const id = rowId(schema, key);
+    const id = rowId(schema.table, key);
     return this.#deleted.has(id) ? null : (this.#written.get(id)?.row ?? this.#stored.get(id) ?? null);
   }
 
@@ -166,7 +164,7 @@ class WriteBatch {
   #put(schema: Schema, before: Row | null, row: Row, changed: string[], index: number): Row {
     this.#observer?.(index, schema, before, row);
     const key = schema.keyOf(row);
-    const id = rowId(schema, key);
+    const id = rowId(schema.table, key);
     const changedEarlier = this.#written.get(id)?.changed ?? [];
     this.#tables.put(schema, key, row);
     this.#written.set(id, { schema, row, index, changed: changed.concat(changedEarlier) });
@@ -177,12 +175,12 @@ class WriteBatch {
   async #delete(schema: Schema, stored: Row, index: number): Promise<void> {
     const key = schema.keyOf(stored);
     // A cascade may reach a row by two ways.
-    if (this.#deleted.has(rowId(schema, key))) return;
+    if (this.#deleted.has(rowId(schema.table, key))) return;
     this.#observer?.(index, schema, stored, null);
     // The row goes first, which ends a cascade that runs in a circle.
     this.#tables.delete(schema, key);
-    this.#written.delete(rowId(schema, key));
-    this.#deleted.set(rowId(schema, key), { schema, key });
+    this.#written.delete(rowId(schema.table, key));
+    this.#deleted.set(rowId(schema.table, key), { schema, key });
 
     for (const { schema: child, reference } of this.#catalog.childrenOf(schema)) {
       const { onDelete = 'restrict' } = reference.settings.reference!;
@@ -210,14 +208,14 @@ class WriteBatch {
       const parent = this.#catalog.find(reference.parentTable!);
       if (!parent || key == null || !changed.includes(reference.name)) continue;
 
-      const id = rowId(parent, key);
+      const id = rowId(parent.table, key);
       if (!this.#parents.has(id)) this.#parents.set(id, this.#tables.get(parent, key));
       if (!(await this.#parents.get(id))) refuse([reference], 'BROKEN_REFERENCE', index);
     }
   }
 
   #indexOf(schema: Schema, row: Row): number {
-    return this.#written.get(rowId(schema, schema.keyOf(row)))?.index ?? 0;
+    return this.#written.get(rowId(schema.table, schema.keyOf(row)))?.index ?? 0;
   }
 
   async #checkUnreferenced(schema: Schema, key: Key): Promise<void> {

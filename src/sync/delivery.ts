@@ -3,6 +3,7 @@ import type { Condition } from '../query/query-data.js';
 import type { Write } from '../query/store.js';
 import type { Catalog } from '../schema/catalog.js';
 import type { Row } from '../schema/declarations.js';
+import { rowId } from '../schema/keys.js';
 import type { Schema } from '../schema/schema.js';
 import { RequestError, UnauthorizedError } from '../stores/rest/request-errors.js';
 import { type Change as ChangeWrite, droppedProperties } from '../stores/rest/writers.js';
@@ -17,7 +18,7 @@ import {
 import { pick } from '../support/objects.js';
 import { isProvisional } from '../support/provisional-keys.js';
 import { Translator } from '../support/translator.js';
-import { type Change, type Entry, type Hold, idOf, namesOf, rowId } from './entry.js';
+import { type Change, type Entry, type Hold, idOf, namesOf } from './entry.js';
 import { holdsChange, judge } from './merge.js';
 import type { Server } from './server.js';
 

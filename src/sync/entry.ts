@@ -1,6 +1,6 @@
 // One write that the server has yet to take. docs/storage.md describes how it is stored.
 import type { Key, Row } from '../schema/declarations.js';
-import { identify } from '../schema/keys.js';
+import { rowId } from '../schema/keys.js';
 import { AUDIT_PROPERTIES } from '../schema/schema.js';
 import type { FieldErrors } from '../support/errors.js';
 import { isEqual, pick } from '../support/objects.js';
@@ -40,7 +40,6 @@ export interface Entry {
   hold?: Hold;
 }
 
-export const rowId = (table: string, key: unknown): string => table + identify(key);
 export const idOf = ({ table, key }: Pick<Change, 'table' | 'key'>): string => rowId(table, key);
 export const changesOf = ({ change, effects }: Entry): Change[] => [change, ...effects];
 

@@ -1,6 +1,7 @@
 // The rules of the outbox. Nothing here waits, stores or sends, so they can be read and tried alone.
 import type { Catalog } from '../schema/catalog.js';
 import type { Key, Row } from '../schema/declarations.js';
+import { rowId } from '../schema/keys.js';
 import { isEqual, pick } from '../support/objects.js';
 import {
   type Change,
@@ -10,7 +11,6 @@ import {
   changesOf,
   idOf,
   namesOf,
-  rowId,
   typeOf,
 } from './entry.js';
 import type { Ledger } from './ledger.js';

@@ -2,11 +2,12 @@
 import type { Condition } from '../query/query-data.js';
 import type { Write } from '../query/store.js';
 import type { Key, Row } from '../schema/declarations.js';
+import { rowId } from '../schema/keys.js';
 import type { Schema } from '../schema/schema.js';
 import type { RowObserver } from '../stores/write-batch.js';
 import { copy, pick } from '../support/objects.js';
 import { finalKey } from '../support/provisional-keys.js';
-import { type Change, idOf, namesOf, rowId } from './entry.js';
+import { type Change, idOf, namesOf } from './entry.js';
 
 export interface Recorded {
   change: Change;

@@ -9,6 +9,7 @@ import {
 } from '../query/store.js';
 import { Catalog, type StoredModel } from '../schema/catalog.js';
 import type { Key, Row } from '../schema/declarations.js';
+import { rowId } from '../schema/keys.js';
 import type { Schema } from '../schema/schema.js';
 import type { LocalStoreOptions } from '../stores/local-store.js';
 import { recordChanged } from '../stores/write-batch.js';
@@ -20,7 +21,6 @@ import { Logger } from '../support/logger.js';
 import { isEqual, own } from '../support/objects.js';
 import { finalKeys, mentionsProvisional } from '../support/provisional-keys.js';
 import { type Decision, decide } from './decisions.js';
-import { rowId } from './entry.js';
 import { Link } from './link.js';
 import { type Platform, browserPlatform, databaseOf } from './platform.js';
 import { finalCondition, finalKeyOf, withFinalKeysIn } from './recorder.js';

@@ -98,11 +98,10 @@ export class RestStore implements Store {
   /** Several records at once need a server that takes batches. Any other is refused before the first is sent. */
   async write(writes: readonly Write[], options: WriteOptions = {}): Promise<(Row | null)[]> {
     if (writes.length === 0) return [];
-    const rows = await ((
-      await this.features()
-    )?.idempotency
-      ? this.#unsettled.write(writes, options.origin)
-      : this.send(writes, uuid()));
+    const features = await this.features();
+    const rows = features?.idempotency
+      ? await this.#unsettled.write(writes, options.origin)
+      : await this.send(writes, uuid());
     this.#announce(writes);
     for (const [index, write] of writes.entries())
       if (write.type !== 'expect') checkKept(write, rows[index]!, index);

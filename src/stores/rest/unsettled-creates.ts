@@ -1,7 +1,7 @@
 // Creates whose reply was lost. Trying one again uses its idempotency key, so that it cannot be doubled.
 import type { Write } from '../../query/store.js';
 import type { Key, Row } from '../../schema/declarations.js';
-import { identify } from '../../schema/keys.js';
+import { rowId } from '../../schema/keys.js';
 import type { Schema } from '../../schema/schema.js';
 import { isEqual, pick } from '../../support/objects.js';
 import { uuid } from '../../support/uuid.js';
@@ -24,8 +24,6 @@ interface Attempt {
   /** The rows that the program has since updated or deleted. */
   touched: Set<string>;
 }
-
-const rowId = (schema: Schema, key: Key): string => schema.table + identify(key);
 
 function fingerprintOf(writes: readonly Write[]): string {
   return JSON.stringify(
@@ -50,7 +48,7 @@ export class UnsettledCreates {
   async write(writes: readonly Write[], origin: object | undefined): Promise<Rows> {
     for (const write of writes) {
       if (write.type !== 'update' && write.type !== 'delete') continue;
-      for (const { touched } of this.#attempts) touched.add(rowId(write.schema, write.key));
+      for (const { touched } of this.#attempts) touched.add(rowId(write.schema.table, write.key));
     }
     if (!writes.some(({ type }) => type === 'insert')) return this.#sender.send(writes, uuid());
 
@@ -74,10 +72,12 @@ export class UnsettledCreates {
 
   /** The attempt of the same record or, since a form makes a new one each time, of the same values. */
   #take(writes: readonly Write[], origin: object | undefined): Attempt | undefined {
+    if (this.#attempts.size === 0) return undefined;
     const attempts = [...this.#attempts];
+    const fingerprint = fingerprintOf(writes);
     const found =
       attempts.find((attempt) => origin && attempt.origin === origin) ??
-      attempts.find(({ versions }) => fingerprintOf(versions.at(-1)!) === fingerprintOf(writes));
+      attempts.find(({ versions }) => fingerprintOf(versions.at(-1)!) === fingerprint);
     if (found) this.#attempts.delete(found);
     return found;
   }
@@ -97,7 +97,8 @@ export class UnsettledCreates {
       const { schema, values } = write;
       const key = schema.keyOf(rows[index]!);
       // Whoever has edited that row knows of it, and now means another.
-      const isKnown = !isSameRecord && !schema.hasKey(values) && earlier.touched.has(rowId(schema, key));
+      const isKnown =
+        !isSameRecord && !schema.hasKey(values) && earlier.touched.has(rowId(schema.table, key));
       if (!isKnown && (await this.#mayExist(schema, key))) return this.#redoChanges(writes, rows);
     }
     return undefined;
