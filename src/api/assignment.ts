@@ -3,6 +3,7 @@ import type { AnyRecord } from '../orm/model-types.js';
 import { STATE } from '../orm/record-state.js';
 import type { Row } from '../schema/declarations.js';
 import { AUDIT_PROPERTIES } from '../schema/schema.js';
+import { UNKNOWN_FIELD } from '../stores/rest/protocol.js';
 import { ValidationError } from '../support/errors.js';
 import { isEqual } from '../support/objects.js';
 import { Translator } from '../support/translator.js';
@@ -19,17 +20,26 @@ export interface Writer {
   userId: string | number | undefined;
 }
 
+/** A client of another version may send what this one has no field for. Only a new record's null loses nothing. */
+function refuseUnknown({ schema }: Resource, body: Row, isLoaded: boolean, index: number): void {
+  const unknown = Object.keys(body).filter((name) => !schema.find(name) && (isLoaded || body[name] !== null));
+  if (unknown.length === 0) return;
+  const errors = Object.fromEntries(unknown.map((name) => [name, [`The server has no field ${name}`]]));
+  throw new ValidationError(errors, { code: UNKNOWN_FIELD, index });
+}
+
 export function assignBody(
-  { schema, settings }: Resource,
+  resource: Resource,
   record: AnyRecord,
   body: Row,
   { isStrict, userId }: Writer,
   index: number,
 ): void {
+  const { schema, settings } = resource;
   const state = record[STATE];
-  const rules: RuleSet = (state.isLoaded ? settings.rules.update : settings.rules.create) ?? {};
-  const hasRules = Object.keys(rules).length > 0;
-  const errors = checkRules(rules, body);
+  const rules: RuleSet | undefined = state.isLoaded ? settings.rules.update : settings.rules.create;
+  if (isStrict) refuseUnknown(resource, body, state.isLoaded, index);
+  const errors = checkRules(rules ?? {}, body);
 
   for (const property of schema.properties) {
     const { name } = property;
@@ -38,7 +48,7 @@ export function assignBody(
 
     if (property.settings.primary && state.isLoaded) {
       if (value !== state.values[name]) errors[name] = [Translator.do('KEY_CANNOT_CHANGE')];
-    } else if (hasRules && !Object.hasOwn(rules, name)) {
+    } else if (rules && !Object.hasOwn(rules, name)) {
       // A stored value is not compared, or the answer would tell whether a guess at a hidden one was right.
       if (isStrict && (state.isLoaded || !isEqual(value, state.values[name])))
         errors[name] = [`The field ${name} cannot be written`];

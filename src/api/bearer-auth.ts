@@ -3,8 +3,8 @@ import type { Row } from '../schema/declarations.js';
 import { LocalStore } from '../stores/local-store.js';
 import { MemoryStore } from '../stores/memory-store.js';
 import type { RemoteUser } from '../stores/rest/session.js';
-import type { Tables } from '../stores/tables.js';
 import { PairError } from '../support/errors.js';
+import { isEqual } from '../support/objects.js';
 import { ApiResponse } from './api-response.js';
 import { RateLimiter } from './rate-limiter.js';
 import { refuse, unauthorized } from './refusals.js';
@@ -36,6 +36,8 @@ interface Session {
   user: RemoteUser;
   access: Secret;
   refresh?: Secret;
+  /** The refresh token before this one. It gives the same tokens again until they are used, since a reply may be lost. */
+  previous?: Secret & { salt: string };
 }
 
 const hex = (bytes: Uint8Array): string =>
@@ -48,6 +50,10 @@ const bearerOf = ({ headers }: Request): string | undefined =>
 
 /** A token starts with its session's id. */
 const ID_LENGTH = 16;
+
+const isLive = (secret: Secret | undefined): boolean => secret !== undefined && secret.expires > Date.now();
+const opens = async (token: unknown, secret: Secret | undefined): Promise<boolean> =>
+  typeof token === 'string' && secret?.hash === (await hashOf(token));
 
 /** Pair's `auth/login`, `refresh`, `logout` and `me`. Only hashes of the tokens are stored. */
 export class BearerAuth {
@@ -64,8 +70,12 @@ export class BearerAuth {
   }
 
   /** The user whose token the request bears, or null. It suits a CrudController's `authorize`. */
-  readonly authorize = async (request: Request): Promise<RemoteUser | null> =>
-    (await this.#find(bearerOf(request), 'access'))?.user ?? null;
+  readonly authorize = async (request: Request): Promise<RemoteUser | null> => {
+    const session = await this.#sessionOf(bearerOf(request));
+    if (!session || !isLive(session.access) || !(await opens(bearerOf(request), session.access))) return null;
+    if (session.previous) await this.#replace(session, { ...session, previous: undefined });
+    return session.user;
+  };
 
   /** @internal */
   async handle(request: Request, operation: string | undefined): Promise<Response> {
@@ -78,6 +88,7 @@ export class BearerAuth {
         return this.#signOut(request);
       case 'POST register':
         return ApiResponse.error('NOT_IMPLEMENTED');
+      case 'HEAD me':
       case 'GET me': {
         const user = await this.authorize(request);
         return user ? ApiResponse.respond({ data: { user } }) : unauthorized();
@@ -96,73 +107,84 @@ export class BearerAuth {
     const user = (await this.#options.verify(name, password)) ?? refuse('AUTH_INVALID_CREDENTIALS');
     this.#attempts.forget(account);
 
-    return this.#issue(user, remember !== false, async (tables) => {
-      for (const { id, access, refresh } of await tables.listEntries<Session>(SESSION)) {
-        if ((refresh ?? access).expires < Date.now()) tables.setEntry(SESSION, id, undefined);
-      }
+    const { session, reply } = await this.#issue(random(ID_LENGTH / 2), user, random(32), remember !== false);
+    await this.#store.change(async (tables) => {
+      for (const { id, access, refresh } of await tables.listEntries<Session>(SESSION))
+        if (!isLive(refresh ?? access)) tables.setEntry(SESSION, id, undefined);
+      tables.setEntry(SESSION, session.id, session);
     });
+    return reply;
   }
 
   async #refresh({ refresh_token: token }: Row): Promise<Response> {
     if (!token) refuse('AUTH_REFRESH_TOKEN_MISSING');
     const invalid = (): never => refuse('AUTH_REFRESH_TOKEN_INVALID');
-    const session = (await this.#find(token, 'refresh')) ?? invalid();
-    const user = this.#options.reload ? await this.#options.reload(session.user) : session.user;
 
-    return this.#issue(user ?? invalid(), true, async (tables) => {
-      // Of two refreshes with one token, only the first finds the session.
-      if (!(await tables.getEntry(SESSION, session.id))) invalid();
-      tables.setEntry(SESSION, session.id, undefined);
-    });
+    // Of two refreshes at once, the second finds the session changed, and then takes the first one's tokens.
+    for (;;) {
+      const old = (await this.#sessionOf(token)) ?? invalid();
+      const previous = (await opens(token, old.refresh))
+        ? { ...old.refresh!, salt: random(32) }
+        : old.previous;
+      if (!previous || !isLive(previous) || !(await opens(token, previous))) return invalid();
+      const user = (this.#options.reload ? await this.#options.reload(old.user) : old.user) ?? invalid();
+
+      const { session, reply } = await this.#issue(old.id, user, previous.salt + (token as string), true);
+      if (await this.#replace(old, { ...session, previous })) return reply;
+    }
   }
 
+  /** A token that has expired still proves whose session this is. */
   async #signOut(request: Request): Promise<Response> {
     const body = await readBody(request, MAX_BODY_BYTES).catch((): Row => ({}));
-    const session =
-      (await this.#find(bearerOf(request), 'access')) ?? (await this.#find(body.refresh_token, 'refresh'));
-    if (session) await this.#store.change(async (tables) => tables.setEntry(SESSION, session.id, undefined));
+    for (const token of [bearerOf(request), body.refresh_token]) {
+      const session = await this.#sessionOf(token);
+      if (!session) continue;
+      const { id, access, refresh, previous } = session;
+      const proofs = await Promise.all([access, refresh, previous].map((secret) => opens(token, secret)));
+      if (proofs.includes(true))
+        await this.#store.change(async (tables) => tables.setEntry(SESSION, id, undefined));
+    }
     return ApiResponse.respond({ data: {} });
   }
 
-  async #find(token: unknown, kind: 'access' | 'refresh'): Promise<Session | undefined> {
+  /** The session that a token claims to be of. */
+  async #sessionOf(token: unknown): Promise<Session | undefined> {
     if (typeof token !== 'string') return undefined;
-    const session = await this.#store.change((tables) =>
-      tables.getEntry<Session>(SESSION, token.slice(0, ID_LENGTH)),
-    );
-    const secret = session?.[kind];
-    return secret && secret.expires > Date.now() && secret.hash === (await hashOf(token))
-      ? session
-      : undefined;
+    return this.#store.change((tables) => tables.getEntry<Session>(SESSION, token.slice(0, ID_LENGTH)));
   }
 
-  /** Starts a session, in one transaction with the removal of those that it replaces. */
+  /** False if the session is no longer as it was read. */
+  #replace(old: Session, next: Session): Promise<boolean> {
+    return this.#store.change(async (tables) => {
+      const isUnchanged = isEqual(await tables.getEntry(SESSION, old.id), old);
+      if (isUnchanged) tables.setEntry(SESSION, old.id, next);
+      return isUnchanged;
+    });
+  }
+
+  /** The same seed gives the same tokens. */
   async #issue(
+    id: string,
     user: RemoteUser,
+    seed: string,
     isLasting: boolean,
-    makeRoom: (tables: Tables) => Promise<void>,
-  ): Promise<Response> {
+  ): Promise<{ session: Session; reply: Response }> {
     const { accessSeconds = 900, refreshSeconds = 30 * 86_400 } = this.#options;
-    const id = random(ID_LENGTH / 2);
     const secretOf = async (token: string, seconds: number): Promise<Secret> => ({
       hash: await hashOf(token),
       expires: Date.now() + seconds * 1000,
     });
-    const access = id + random(24);
-    const refresh = isLasting ? id + random(40) : undefined;
+    const access = id + (await hashOf(`access ${seed}`));
+    const refresh = isLasting ? id + (await hashOf(`refresh ${seed}`)) : undefined;
     const session: Session = {
       id,
       user: JSON.parse(JSON.stringify(user)) as RemoteUser,
       access: await secretOf(access, accessSeconds),
       ...(refresh && { refresh: await secretOf(refresh, refreshSeconds) }),
     };
-
-    await this.#store.change(async (tables) => {
-      await makeRoom(tables);
-      tables.setEntry(SESSION, id, session);
-    });
     const expiry = { expires_in: accessSeconds, expires_at: new Date(session.access.expires) };
-    return ApiResponse.respond({
-      data: { user, access_token: access, ...expiry, token_type: 'Bearer', refresh_token: refresh },
-    });
+    const data = { user, access_token: access, ...expiry, token_type: 'Bearer', refresh_token: refresh };
+    return { session, reply: ApiResponse.respond({ data }) };
   }
 }

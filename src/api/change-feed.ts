@@ -1,18 +1,11 @@
 // The rows that changed since a cursor, each as it is now.
 import { hydrate } from '../orm/loading.js';
 import { identify } from '../schema/keys.js';
-import {
-  type ChangedRow,
-  HEAD,
-  JOURNAL,
-  type JournalHead,
-  KEPT_PAGES,
-  ROWS_PER_PAGE,
-} from '../stores/journal.js';
+import { type ChangedRow, JOURNAL, KEPT_PAGES, ROWS_PER_PAGE } from '../stores/journal.js';
 import type { LocalStore } from '../stores/local-store.js';
 import type { ChangePage } from '../stores/rest/protocol.js';
 import type { Tables } from '../stores/tables.js';
-import { uuid } from '../support/uuid.js';
+import { headOf, markAt, positionOf } from './history.js';
 import { refuse } from './refusals.js';
 import type { Resource } from './resource.js';
 
@@ -20,18 +13,14 @@ async function readJournal(
   tables: Tables,
   since: string | null,
 ): Promise<Omit<ChangePage, 'changes'> & { rows: ChangedRow[] }> {
-  let head = await tables.getEntry<JournalHead>(JOURNAL, HEAD);
-  if (!head) tables.setEntry(JOURNAL, HEAD, (head = { epoch: uuid(), last: 0 }));
-
-  const [, epoch, digits] = /^(.+)\.(\d+)$/.exec(since ?? `${head.epoch}.${head.last}`) ?? [];
-  let position = Number(digits);
-  if (epoch !== head.epoch || position > head.last || position < head.last - KEPT_PAGES)
-    refuse('CURSOR_EXPIRED');
+  const head = await headOf(tables);
+  let position = since === null ? head.last : ((await positionOf(tables, head, since)) ?? -1);
+  if (position < Math.max(head.floor ?? 0, head.last - KEPT_PAGES)) refuse('CURSOR_EXPIRED');
 
   const rows: ChangedRow[] = [];
   while (position < head.last && rows.length < ROWS_PER_PAGE)
     rows.push(...(await tables.getEntry<ChangedRow[]>(JOURNAL, ++position))!);
-  return { rows, cursor: `${head.epoch}.${position}`, more: position < head.last };
+  return { rows, cursor: await markAt(tables, head, position), more: position < head.last };
 }
 
 /** Without a cursor there are no changes, only the cursor to start from. */

@@ -1,5 +1,5 @@
 import type { AnyRecord, ModelClass } from '../orm/model-types.js';
-import { FEATURES_PATH, PROTOCOL } from '../stores/rest/protocol.js';
+import { FEATURES_PATH, PROTOCOL, REVISION, REVISION_HEADER } from '../stores/rest/protocol.js';
 import { PairError, wholeNumber } from '../support/errors.js';
 import type { BearerAuth } from './bearer-auth.js';
 import { type CorsOptions, checkCors, corsHeaders, isPreflight } from './cors.js';
@@ -7,6 +7,7 @@ import { Exchange } from './exchange.js';
 import { type OpenApiDocument, type OpenApiInfo, openApiDocument } from './openapi.js';
 import { type RateLimit, RateLimiter } from './rate-limiter.js';
 import { badRequest, refuse, responseFor, unauthorized } from './refusals.js';
+import { withinLimit } from './request-body.js';
 import { CrudResourceConfig, type ResourceOptions, type ResourceSettings } from './resource-config.js';
 import { Resource } from './resource.js';
 
@@ -88,15 +89,20 @@ export class CrudController {
       status: answer.status,
       headers: new Headers(answer.headers),
     });
-    const headers = { 'Cache-Control': 'no-store', ...(cors && corsHeaders(cors, request)) };
+    const headers = {
+      'Cache-Control': 'no-store',
+      [REVISION_HEADER]: String(REVISION),
+      ...(cors && corsHeaders(cors, request)),
+    };
     for (const [name, value] of Object.entries(headers)) response.headers.set(name, value);
     return response;
   };
 
-  async #answer(request: Request): Promise<Response> {
-    const [slug = 'default', ...rest] = this.#segmentsOf(new URL(request.url));
-    if (slug === 'auth' && this.#options.auth) return this.#options.auth.handle(request, rest[0]);
+  async #answer(given: Request): Promise<Response> {
+    const [slug = 'default', ...rest] = this.#segmentsOf(new URL(given.url));
+    if (slug === 'auth' && this.#options.auth) return this.#options.auth.handle(given, rest[0]);
 
+    const request = await withinLimit(given, this.#maxBodyBytes);
     // A copy, in case `authorize` reads the body.
     const userId = await this.#admit(request.clone()).catch((error: unknown) => {
       const refusal = responseFor(error);
@@ -111,7 +117,7 @@ export class CrudController {
       resources: [...this.#resources.values()],
       admit: (equivalent: Request) => this.#admit(equivalent),
     };
-    return new Exchange(site, request).answer(slug, rest, userId);
+    return new Exchange(site, request, userId).answer(slug, rest);
   }
 
   /** The slug is not decoded, and no segment may be empty: `authorize` and the routing must read one path. */

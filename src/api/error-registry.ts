@@ -43,6 +43,9 @@ export const ERRORS: Readonly<Record<string, ApiErrorDefinition>> = {
 
   CURSOR_EXPIRED: error(410, 'The changes since this cursor are no longer known'),
   IDEMPOTENCY_KEY_REUSED: error(422, 'This idempotency key was used for another request'),
+  MIGRATIONS_DIFFER: error(409, 'The server has been through other migrations than the request expects'),
   PAYLOAD_TOO_LARGE: error(413, 'The request is too large'),
   PRECONDITION_FAILED: error(412, 'The record has changed'),
+  SERVER_OUTDATED: error(503, 'This server process is older than its data'),
+  SERVER_REWOUND: error(410, 'The server no longer has all that it had at this mark'),
 };

@@ -6,67 +6,85 @@ import {
   BATCH_PATH,
   CHANGES_PATH,
   FEATURES_PATH,
-  type Features,
+  MARK_HEADER,
+  MAX_OPERATIONS,
+  NO_MARK,
   type Operation,
-  PROTOCOL,
+  PUSH_PATH,
   QUERY_PATH,
   STRICT,
+  migrationsTag,
 } from '../stores/rest/protocol.js';
 import { isPlainObject } from '../support/objects.js';
 import { ApiResponse } from './api-response.js';
+import { Caller, METHODS, type Site, type UserId } from './caller.js';
 import { readChanges } from './change-feed.js';
+import type { Effect } from './commit.js';
+import { featuresOf } from './features.js';
+import { headOf, latestMark, positionOf } from './history.js';
 import { writeOnce } from './idempotency.js';
 import { openApiDocument } from './openapi.js';
 import { splitList } from './pair-query.js';
+import { isKey } from './push/parcels.js';
+import { takePush } from './push/push.js';
 import { type ReadRequest, list, runExactQuery, show } from './reads.js';
-import { badRequest, refuse } from './refusals.js';
+import { badRequest, refuse, responseFor } from './refusals.js';
 import { readBody } from './request-body.js';
-import { type Resource, etagOf } from './resource.js';
+import { type Resource, etagOf, resourceAt } from './resource.js';
 import type { Step } from './writes.js';
-
-const MAX_OPERATIONS = 1000;
-const METHODS = { insert: 'POST', update: 'PATCH', delete: 'DELETE', expect: 'GET' };
-
-export interface Site {
-  basePath: string;
-  maxBodyBytes: number;
-  resources: readonly Resource[];
-  /** Throws the refusal, or gives the user's id if there is one. */
-  admit(request: Request): Promise<string | number | undefined>;
-}
 
 export class Exchange {
   readonly #site: Site;
   readonly #request: Request;
   readonly #url: URL;
+  readonly #caller: Caller;
   readonly #isStrict: boolean;
-  #userId: string | number | undefined;
 
-  constructor(site: Site, request: Request) {
+  constructor(site: Site, request: Request, userId: UserId) {
     this.#site = site;
     this.#request = request;
     this.#url = new URL(request.url);
+    this.#caller = new Caller(site, request, userId);
     this.#isStrict = request.headers.get('Prefer')?.includes(STRICT) ?? false;
   }
 
-  async answer(slug: string, rest: string[], userId: string | number | undefined): Promise<Response> {
-    this.#userId = userId;
+  /** A request may say what it takes the server to be, and is not carried out if that is wrong. */
+  async answer(slug: string, rest: string[]): Promise<Response> {
+    const store = this.#sharedStore;
+    const [migrations, mark] = [this.#preferred('migrations'), this.#preferred('mark')];
+    if (migrations && migrations !== migrationsTag(store?.listedMigrations)) refuse('MIGRATIONS_DIFFER');
+    if (!store || !mark) return this.#route(slug, rest);
+
+    const position = await store.change(async (tables) => positionOf(tables, await headOf(tables), mark));
+    if (position === undefined && mark !== NO_MARK) refuse('SERVER_REWOUND');
+    const answer = await this.#route(slug, rest).catch(responseFor);
+    const response = new Response(answer.body, answer);
+    response.headers.set(MARK_HEADER, await store.change(latestMark));
+    return response;
+  }
+
+  async #route(slug: string, rest: string[]): Promise<Response> {
+    const { basePath, resources } = this.#site;
     switch (`${this.#request.method} ${slug}`) {
       case `GET ${FEATURES_PATH}`:
-        return ApiResponse.respond(await this.#features());
+        return ApiResponse.respond(await featuresOf(this.#site, this.#sharedStore));
       case 'GET openapi.json':
-        return ApiResponse.respond(await openApiDocument(this.#site.basePath, this.#site.resources, {}));
+        return ApiResponse.respond(await openApiDocument(basePath, resources, {}));
       case `GET ${CHANGES_PATH}`:
         return this.#changes();
       case `POST ${BATCH_PATH}`:
         return this.#batch();
+      case `POST ${PUSH_PATH}`: {
+        const context = { store: this.#requireSharedStore(), caller: this.#caller, resources };
+        return ApiResponse.respond(await takePush(context, await this.#body()));
+      }
       case `POST ${QUERY_PATH}`: {
-        const resource = this.#resource(rest[0]);
-        await this.#admitAs('GET', [resource.slug]);
+        const resource = resourceAt(resources, rest[0]);
+        await this.#caller.require('GET', resource);
         return runExactQuery(this.#reading(resource), await this.#body());
       }
       default:
-        return this.#crud(this.#resource(slug), rest);
+        return this.#crud(resourceAt(resources, slug), rest);
     }
   }
 
@@ -105,65 +123,44 @@ export class Exchange {
     for (const operation of operations) {
       const { type, resource: slug, key, values, expected } = Object(operation) as Operation;
       const hasValues = type === 'insert' || type === 'update';
-      const hasKey = [key].flat().every((part) => typeof part === 'string' || typeof part === 'number');
       if (
         !Object.keys(METHODS).includes(type) ||
         (hasValues ? !isPlainObject(values) : values !== undefined) ||
-        (type !== 'insert' && !hasKey)
+        (type !== 'insert' && !isKey(key))
       ) {
         badRequest(`Operation ${steps.length} needs a type, and the key or the values that go with it`);
       }
-      const resource = this.#resource(slug);
-      await this.#admitAs(
-        METHODS[type],
-        [resource.slug, ...(type === 'insert' ? [] : [key!].flat())],
-        values,
-      );
+      const resource = resourceAt(this.#site.resources, slug);
+      await this.#caller.require(METHODS[type], resource, type === 'insert' ? [] : key, values);
       steps.push({ type, resource, key, values, expected, mayBeGone: type === 'delete' });
     }
     return ApiResponse.respond({ data: await this.#write(steps) });
   }
 
+  /** A client that sends a mark is told which resources it cannot have, and is given the rest. */
   async #changes(): Promise<Response> {
     const { searchParams } = this.#url;
-    const resources = splitList(searchParams.get('resources')).map((slug) => this.#resource(slug));
-    for (const resource of resources) {
-      await this.#admitAs('GET', [resource.slug]);
+    const isLenient = this.#preferred('mark') !== undefined;
+    const left = { forbidden: [] as string[], missing: [] as string[] };
+    const resources: Resource[] = [];
+
+    for (const slug of splitList(searchParams.get('resources'))) {
+      if (isLenient && !this.#site.resources.some((resource) => resource.slug === slug)) {
+        left.missing.push(slug);
+        continue;
+      }
+      const resource = resourceAt(this.#site.resources, slug);
+      if (!isLenient) await this.#caller.require('GET', resource);
+      else if (!(await this.#caller.may('GET', resource))) {
+        left.forbidden.push(slug);
+        continue;
+      }
       const { sample } = await resource.shape();
-      if (sample && !resource.schema.hasKey(sample))
-        badRequest(`The changes of ${resource.slug} are not offered`);
+      if (sample && !resource.schema.hasKey(sample)) badRequest(`The changes of ${slug} are not offered`);
+      resources.push(resource);
     }
-    return ApiResponse.respond(
-      await readChanges(this.#requireSharedStore(), resources, searchParams.get('since')),
-    );
-  }
-
-  async #features(): Promise<Features> {
-    const isWhole = this.#sharedStore !== undefined;
-    const entries = this.#site.resources.map(
-      async (resource) => [resource.slug, await resource.features()] as const,
-    );
-    const resources = Object.fromEntries(await Promise.all(entries));
-    return {
-      protocol: PROTOCOL,
-      etag: true,
-      idempotency: isWhole,
-      batch: isWhole,
-      changes: isWhole,
-      resources,
-    };
-  }
-
-  /** Asks `authorize` about the plain request that does the same, so that one rule covers both. */
-  async #admitAs(method: string, segments: (string | number)[], values?: Row): Promise<void> {
-    const path = segments
-      .map((segment) => encodeURIComponent(String(segment).toWellFormed()).replace(/^\.\.?$/, '~$&'))
-      .join('/');
-    const url = new URL(`${this.#site.basePath}/${path}${this.#url.search}`, this.#url);
-    const equivalent = new Request(url, { method, body: values && JSON.stringify(values) });
-    for (const [name, value] of this.#request.headers)
-      if (name !== 'content-length') equivalent.headers.set(name, value);
-    await this.#site.admit(equivalent);
+    const page = await readChanges(this.#requireSharedStore(), resources, searchParams.get('since'));
+    return ApiResponse.respond({ ...page, ...(isLenient && left) });
   }
 
   #write(steps: Step[]): Promise<(Row | null)[]> {
@@ -171,16 +168,15 @@ export class Exchange {
       steps,
       resources: this.#site.resources,
       isStrict: this.#isStrict,
-      userId: this.#userId,
+      userId: this.#caller.userId,
+      allowEffect: (effect: Effect) => this.#caller.allowEffect(effect),
     };
     return writeOnce(request, this.#request.headers.get('Idempotency-Key'));
   }
 
-  #resource(slug: string | undefined): Resource {
-    return (
-      this.#site.resources.find((resource) => resource.slug === slug) ??
-      refuse('NOT_FOUND', { action: slug ?? 'default' })
-    );
+  #preferred(name: string): string | undefined {
+    const preferences = splitList(this.#request.headers.get('Prefer'));
+    return preferences.find((one) => one.startsWith(`${name}=`))?.slice(name.length + 1);
   }
 
   #reading(resource: Resource): ReadRequest {
@@ -193,7 +189,7 @@ export class Exchange {
   }
 
   #body(): Promise<Row> {
-    return readBody(this.#request, this.#site.maxBodyBytes);
+    return readBody(this.#request.clone(), this.#site.maxBodyBytes);
   }
 
   get #sharedStore(): LocalStore | undefined {

@@ -1,65 +1,60 @@
 // Commits a request's writes together with the reply that a repeat of it will get.
 import { storeOf } from '../orm/registry.js';
-import { Transaction } from '../orm/transaction.js';
 import type { Row } from '../schema/declarations.js';
 import { LocalStore } from '../stores/local-store.js';
-import type { Tables } from '../stores/tables.js';
-import { applyWrites } from '../stores/write-batch.js';
-import { badRequest, refuse } from './refusals.js';
-import { digest } from './resource.js';
+import { digest } from '../stores/rest/protocol.js';
+import { toBase64 } from '../support/base64.js';
+import { canonicalJson } from '../support/objects.js';
+import { type Commit, commit } from './commit.js';
+import { findReply, keepReply, replyId, withoutSecrets } from './kept-replies.js';
+import { refuse } from './refusals.js';
 import { type WriteRequest, applySteps } from './writes.js';
 
-const REPLY = 'reply';
-/** The replies' ids by number, through which the oldest is found and dropped. */
-const REPLY_ORDER = 'reply-order';
-const KEPT_REPLIES = 1_000_000;
+type Results = (Row | null)[];
 
-interface KeptReply {
-  fingerprint: string;
-  results: (Row | null)[];
-}
-
-async function keep(tables: Tables, id: string, reply: KeptReply): Promise<void> {
-  const slot = (((await tables.getEntry<number>(REPLY_ORDER, 'last')) ?? 0) + 1) % KEPT_REPLIES;
-  const oldest = await tables.getEntry<string>(REPLY_ORDER, slot);
-  if (oldest !== undefined) tables.setEntry(REPLY, oldest, undefined);
-  tables.setEntry(REPLY_ORDER, 'last', slot);
-  tables.setEntry(REPLY_ORDER, slot, id);
-  tables.setEntry(REPLY, id, reply);
+/** As slow as a password's hash should be: from a quick digest, the password could be worked out. */
+async function slowDigest(value: unknown, salt: string): Promise<string> {
+  const encoder = new TextEncoder();
+  const key = await crypto.subtle.importKey('raw', encoder.encode(canonicalJson(value)), 'PBKDF2', false, [
+    'deriveBits',
+  ]);
+  const settings = { name: 'PBKDF2', hash: 'SHA-256', salt: encoder.encode(salt), iterations: 600_000 };
+  return toBase64(new Uint8Array(await crypto.subtle.deriveBits(settings, key, 128)));
 }
 
 /** A refusal is not kept: nothing was written, so the request may be corrected and sent again. */
-export async function writeOnce(request: WriteRequest, key: string | null): Promise<(Row | null)[]> {
-  const store = storeOf(request.steps[0]!.resource.schema);
+export async function writeOnce(request: WriteRequest, key: string | null): Promise<Results> {
+  const { steps } = request;
+  const store = storeOf(steps[0]!.resource.schema);
   if (!(store instanceof LocalStore)) return applySteps(request);
-  if (key === null) return Transaction.run(store, (transaction) => applySteps(request, transaction));
-  if (key === '' || key.length > 200) badRequest('An Idempotency-Key holds from 1 to 200 characters');
+  const plan: Commit<Results> = {
+    work: (transaction) => applySteps(request, transaction),
+    allow: (effect) => request.allowEffect(effect),
+  };
+  if (key === null) return commit(store, plan);
 
-  const id = JSON.stringify([request.userId ?? null, key]);
-  const fingerprint = digest(
-    request.steps.map(({ type, resource, key, values }) => [type, resource.slug, key, values]),
+  const id = replyId(request.userId, key);
+  const content = steps.map(({ type, resource, key, values }) => [type, resource.slug, key, values]);
+  const hasSecret = steps.some(({ resource, values }) =>
+    resource.schema.properties.some(({ name, isSecret }) => isSecret && values?.[name] != null),
   );
-  const recall = async (): Promise<KeptReply['results'] | undefined> => {
-    const kept = await store.change((tables) => tables.getEntry<KeptReply>(REPLY, id));
-    return kept && kept.fingerprint !== fingerprint ? refuse('IDEMPOTENCY_KEY_REUSED') : kept?.results;
+  const fingerprint = hasSecret ? await slowDigest(content, id) : digest(content);
+  const recall = async (): Promise<Results | undefined> => {
+    const kept = await store.change((tables) => findReply(tables, id));
+    // Revision 1 made the quick digest of every request.
+    const isOther = kept && kept.fingerprint !== fingerprint && kept.fingerprint !== digest(content);
+    return isOther ? refuse('IDEMPOTENCY_KEY_REUSED') : kept?.results;
   };
 
-  const apply = async (transaction: Transaction): Promise<KeptReply['results']> => {
-    const results = await applySteps(request, transaction);
-    transaction.staged.send = (writes) =>
-      store.change(async (tables) => {
-        if (await tables.getEntry(REPLY, id)) throw new Error('Another request has used the key.');
-        await applyWrites(store.catalog, tables, writes);
-        await keep(tables, id, { fingerprint, results });
-      });
-    return results;
+  plan.alongside = async (tables, payloads) => {
+    if (await findReply(tables, id)) throw new Error('Another request has used the key.');
+    const results = payloads.map((payload, index) => withoutSecrets(steps[index]!.resource.schema, payload));
+    await keepReply(tables, id, { fingerprint, results });
   };
 
   // Whatever went wrong, a twin that committed meanwhile is the cause, and its reply is the answer.
   return (
     (await recall()) ??
-    Transaction.run(store, apply).catch(
-      async (error: unknown) => (await recall()) ?? Promise.reject(error as Error),
-    )
+    commit(store, plan).catch(async (error: unknown) => (await recall()) ?? Promise.reject(error as Error))
   );
 }

@@ -93,14 +93,13 @@ async function payloadSchema(resource: Resource): Promise<Row> {
   });
 }
 
-function bodySchema({ schema }: Resource, rules: RuleSet = {}, isNew: boolean): Row {
-  const hasRules = Object.keys(rules).length > 0;
+function bodySchema({ schema }: Resource, rules: RuleSet | undefined, isNew: boolean): Row {
   const writable = schema.properties.filter(({ name, settings }) => {
     if (AUDIT_PROPERTIES.includes(name) || (settings.primary && !isNew)) return false;
-    return hasRules ? name in rules : !settings.autoIncrement;
+    return rules ? name in rules : !settings.autoIncrement;
   });
   const isRequired = (property: Property): boolean =>
-    ruleNames(rules[property.name]).includes('required') ||
+    ruleNames(rules?.[property.name]).includes('required') ||
     (isNew &&
       !property.settings.nullable &&
       !property.settings.autoIncrement &&

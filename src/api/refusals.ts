@@ -1,5 +1,11 @@
 // From whatever stopped a request to its response.
-import { ConflictError, ForbiddenError, NotFoundError, ValidationError } from '../support/errors.js';
+import {
+  ConflictError,
+  ForbiddenError,
+  NotFoundError,
+  PairError,
+  ValidationError,
+} from '../support/errors.js';
 import { Logger } from '../support/logger.js';
 import { mapValues } from '../support/objects.js';
 import { ApiResponse } from './api-response.js';
@@ -31,5 +37,10 @@ export function responseFor(error: unknown): Response {
 
   // The message may hold stored values, so it stays in the server's log.
   Logger.error(error);
-  return ApiResponse.error('INTERNAL_SERVER_ERROR');
+  if (!(error instanceof PairError && error.code === 'STORE_OUTDATED'))
+    return ApiResponse.error('INTERNAL_SERVER_ERROR');
+  // A newer process is running, which the next attempt may reach.
+  const response = ApiResponse.error('SERVER_OUTDATED');
+  response.headers.set('Retry-After', '1');
+  return response;
 }

@@ -5,7 +5,7 @@ const MAX_DEPTH = 70;
 const INVALID = 'The JSON request body is invalid or empty';
 
 /** Stops at the limit, whatever `Content-Length` claimed. */
-async function readText(request: Request, maxBytes: number): Promise<string> {
+async function readBytes(request: Request, maxBytes: number): Promise<ArrayBuffer> {
   const tooLarge = (): never =>
     refuse('PAYLOAD_TOO_LARGE', { detail: `A body may hold ${maxBytes} bytes at most` });
   if (Number(request.headers.get('Content-Length')) > maxBytes) tooLarge();
@@ -20,8 +20,20 @@ async function readText(request: Request, maxBytes: number): Promise<string> {
     if (size > maxBytes) tooLarge();
     chunks.push(next.value);
   }
+  return new Blob(chunks).arrayBuffer();
+}
 
-  const bytes = await new Blob(chunks).arrayBuffer();
+/** The same request with its body read, so that nothing that is later given a copy can be fed more than the limit. */
+export async function withinLimit(request: Request, maxBytes: number): Promise<Request> {
+  const { url, method, headers, signal } = request;
+  if (method === 'GET') return request;
+  // HEAD is answered, and authorised, as the GET that it stands for.
+  if (method === 'HEAD') return new Request(url, { headers, signal });
+  return new Request(url, { method, headers, signal, body: await readBytes(request, maxBytes) });
+}
+
+async function readText(request: Request, maxBytes: number): Promise<string> {
+  const bytes = await readBytes(request, maxBytes);
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {

@@ -3,10 +3,10 @@ import { STATE } from '../orm/record-state.js';
 import type { Row } from '../schema/declarations.js';
 import type { Property } from '../schema/property.js';
 import type { Schema } from '../schema/schema.js';
-import type { ResourceFeatures } from '../stores/rest/protocol.js';
+import { type ResourceFeatures, digest } from '../stores/rest/protocol.js';
 import { PairError } from '../support/errors.js';
-import { fnv } from '../support/hash.js';
-import { canonicalJson, isEqual } from '../support/objects.js';
+import { isEqual } from '../support/objects.js';
+import { refuse } from './refusals.js';
 import type { ReadModel, ResourceSettings } from './resource-config.js';
 
 /** What a read model gives, as learned from a made-up record. */
@@ -19,11 +19,6 @@ export interface PayloadShape {
 
 export async function toPayload(readModel: ReadModel, record: unknown): Promise<Row> {
   return JSON.parse(JSON.stringify(await readModel(record as never))) as Row;
-}
-
-export function digest(value: unknown): string {
-  const text = canonicalJson(value);
-  return fnv(text) + fnv(text, text.length);
 }
 
 /** Made from the payload, so that it tells nothing of hidden fields. */
@@ -119,6 +114,10 @@ export class Resource {
       searchable: [...searchable],
       totalled: plain.filter((name) => totalled.includes(name)),
       maxPerPage,
+      fields: plain,
     };
   }
 }
+
+export const resourceAt = (resources: readonly Resource[], slug: string | undefined): Resource =>
+  resources.find((resource) => resource.slug === slug) ?? refuse('NOT_FOUND', { action: slug ?? 'default' });

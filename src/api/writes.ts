@@ -8,11 +8,12 @@ import type { Row } from '../schema/declarations.js';
 import type { Operation } from '../stores/rest/protocol.js';
 import { recordChanged } from '../stores/write-batch.js';
 import { ConflictError, type FieldErrors, ValidationError } from '../support/errors.js';
-import { isEqual, own } from '../support/objects.js';
+import { own } from '../support/objects.js';
 import { Translator } from '../support/translator.js';
 import { type Writer, assignBody } from './assignment.js';
+import type { Effect } from './commit.js';
+import { holdsExpected } from './guards.js';
 import { notFound, parseKey } from './keys.js';
-import { readValue } from './pair-values.js';
 import { refuse } from './refusals.js';
 import { type Resource, etagOf } from './resource.js';
 
@@ -27,19 +28,16 @@ export interface Step extends Omit<Operation, 'resource' | 'key'> {
 export interface WriteRequest extends Writer {
   steps: Step[];
   resources: readonly Resource[];
+  /** Throws if the user may not do that to a row which a delete reaches. */
+  allowEffect(effect: Effect): Promise<void>;
 }
 
-/** Only the payload is compared, so that an expectation cannot test a hidden value. */
-async function checkExpected({ resource, key, expected }: Step, record: AnyRecord | null): Promise<void> {
+async function checkExpected(
+  { resource, key, expected = null }: Step,
+  record: AnyRecord | null,
+): Promise<void> {
   const payload = record && (await resource.present(record));
-  const holds = (name: string): boolean => {
-    const property = resource.schema.find(name);
-    if (!property || !Object.hasOwn(payload!, name)) return true;
-    return isEqual(readValue(property, expected![name], true), readValue(property, payload![name], true));
-  };
-  if (payload && expected ? !Object.keys(expected).every(holds) : Boolean(payload) !== Boolean(expected)) {
-    throw recordChanged(resource.schema, key);
-  }
+  if (!holdsExpected(resource.schema, payload, expected)) throw recordChanged(resource.schema, key);
 }
 
 async function recordFor(step: Step, transaction: Transaction | undefined): Promise<AnyRecord | null> {
@@ -60,11 +58,11 @@ async function recordFor(step: Step, transaction: Transaction | undefined): Prom
 }
 
 /** Consecutive steps of one kind go to the store together, so that a child may come before its parent. */
-async function applyGroup(
+export async function applyGroup(
   steps: Step[],
   writer: Writer,
   transaction: Transaction | undefined,
-): Promise<(Row | null)[]> {
+): Promise<(AnyRecord | null)[]> {
   const { type, resource } = steps[0]!;
   const found: (AnyRecord | null)[] = [];
   for (const step of steps) found.push(await recordFor(step, transaction));
@@ -76,11 +74,15 @@ async function applyGroup(
   for (const [index, record] of records.entries())
     assignBody(resource, record, steps[index]!.values!, writer, index);
   await saveRecords(records, type);
-  return Promise.all(records.map((record) => resource.present(record)));
+  return records;
 }
 
 /** The error without what it says of fields and tables that the API does not show. */
-async function censor(error: unknown, { steps, resources }: WriteRequest, start: number): Promise<unknown> {
+export async function censor(
+  error: unknown,
+  { steps, resources }: Pick<WriteRequest, 'steps' | 'resources'>,
+  start: number,
+): Promise<unknown> {
   const { resource } = steps[start]!;
   if (error instanceof ValidationError) {
     const index = start + error.index;
@@ -117,9 +119,12 @@ export async function applySteps(request: WriteRequest, transaction?: Transactio
       (step, index) => index > start && (step.type !== type || step.resource !== resource),
     );
     try {
-      results.push(
-        ...(await applyGroup(steps.slice(start, end < 0 ? undefined : end), request, transaction)),
-      );
+      for (const record of await applyGroup(
+        steps.slice(start, end < 0 ? undefined : end),
+        request,
+        transaction,
+      ))
+        results.push(record && (await resource.present(record)));
     } catch (error) {
       throw await censor(error, request, start);
     }

@@ -59,6 +59,11 @@ export class Property {
     return this.type.name === 'set' || this.type.name === 'csv';
   }
 
+  /** @internal */
+  get isSecret(): boolean {
+    return this.settings.limits.format === 'password';
+  }
+
   defaultValue(): unknown {
     const { settings } = this;
     if (settings.default) return copy(this.cast(settings.default()));

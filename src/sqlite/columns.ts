@@ -6,6 +6,7 @@ import { fromTaggedJson, tagValues } from '../stores/tagged-json.js';
 import { fold } from '../support/collation.js';
 import { PairError } from '../support/errors.js';
 import { canonicalJson } from '../support/objects.js';
+import { toSqlJson, toSqlList } from './text.js';
 
 export type SqlValue = string | number | null;
 
@@ -20,6 +21,7 @@ export const sortsAsText = ({ type }: Property): boolean => ['string', 'text', '
 export function toSql(value: unknown, { type }: Property): SqlValue {
   if (value == null) return null;
   if (value instanceof Date) return value.toISOString();
+  if (type.name !== 'json' && Array.isArray(value)) return toSqlList(value);
   if (type.name === 'json' || typeof value === 'object') return canonicalJson(value);
   return typeof value === 'boolean' ? Number(value) : (value as SqlValue);
 }
@@ -42,7 +44,7 @@ export function columnsOf({
 }
 
 export function encode(value: unknown): string {
-  return JSON.stringify(
+  return toSqlJson(
     tagValues(value, () => {
       throw new PairError('NOT_SUPPORTED', 'A SqliteStore cannot hold files.');
     }),

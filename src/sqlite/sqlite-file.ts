@@ -6,8 +6,10 @@ import { checkNotNewer } from '../stores/migration.js';
 import type { Snapshot } from '../stores/snapshot.js';
 import { SEQUENCE, type Tables } from '../stores/tables.js';
 import { PairError } from '../support/errors.js';
-import { isEqual } from '../support/objects.js';
+import { isEqual, mapValues, own } from '../support/objects.js';
 import { type SqlValue, columnsOf, decode, encode, quote, toSql } from './columns.js';
+import { RivalLayout } from './rivals.js';
+import { fromSqlText, toSqlText } from './text.js';
 
 const FORMAT_VERSION = 1;
 const LAYOUT = 'layout';
@@ -24,7 +26,12 @@ interface Layout {
   migrations: string[];
   /** The key of each table, and the statements that made it. */
   tables: Record<string, { key: string[]; definition: string[] }>;
+  /** Unset where the derived columns were filled without the escapes of `text.ts`. */
+  hasEscapes?: true;
 }
+
+/** How the stored tables stand to this program's models. */
+export type Fit = 'same' | 'refill' | 'other';
 
 function definitionOf(table: string, schema: Schema | undefined): string[] {
   if (!schema) return [`CREATE TABLE ${quote(table)} ("$row" TEXT NOT NULL)`];
@@ -48,6 +55,9 @@ export class SqliteFile implements Tables {
   readonly #database: SqliteDatabase;
   readonly #catalog: Catalog;
   readonly #statements = new Map<string, ReturnType<SqliteDatabase['prepare']>>();
+  /** The layout that was last compared with the models, as it is stored. */
+  #checkedLayout: unknown;
+  #rival = new RivalLayout();
 
   constructor(database: SqliteDatabase, catalog: Catalog) {
     this.#database = database;
@@ -60,6 +70,13 @@ export class SqliteFile implements Tables {
   /** Parameters are `?1`, `?2` and so on. */
   all(sql: string, params: readonly SqlValue[] = []): Row[] {
     return this.#prepare(sql).all(toNamed(params)) as Row[];
+  }
+
+  /** As `all`, for a statement that reads the derived columns. */
+  derived(sql: string, params: readonly SqlValue[]): Row[] {
+    return this.all(sql, params).map((row) =>
+      mapValues(row, (value) => (typeof value === 'string' ? fromSqlText(value) : value)),
+    );
   }
 
   rows(sql: string, params?: readonly SqlValue[]): Row[] {
@@ -77,10 +94,12 @@ export class SqliteFile implements Tables {
   }
 
   put(schema: Schema, _key: Key, row: Row): void {
+    this.#rival.require(schema.table, 'write');
     this.#insert(schema.table, [...columnsOf(schema).map((column) => column.valueIn(row)), encode(row)]);
   }
 
   delete(schema: Schema, key: Key): void {
+    this.#rival.require(schema.table, 'write');
     this.#run(`DELETE ${atKey(schema)}`, [key].flat());
   }
 
@@ -104,12 +123,34 @@ export class SqliteFile implements Tables {
     // Other processes are waiting for the lock.
   }
 
-  async isUpToDate(migrations: readonly string[]): Promise<boolean> {
+  async fit(migrations: readonly string[]): Promise<Fit> {
     const layout = await this.#layout();
     checkNotNewer(layout.migrations, migrations);
     const fits = (schema: Schema): boolean =>
       isEqual(layout.tables[schema.table]?.definition, definitionOf(schema.table, schema));
-    return migrations.every((name) => layout.migrations.includes(name)) && this.#catalog.schemas.every(fits);
+    if (!migrations.every((name) => layout.migrations.includes(name)) || !this.#catalog.schemas.every(fits))
+      return 'other';
+    return layout.hasEscapes ? 'same' : 'refill';
+  }
+
+  get rival(): RivalLayout {
+    return this.#rival;
+  }
+
+  /** Takes note of what another process has done to the layout, and throws if it has migrated past this one. */
+  async checkLayout(migrations: readonly string[]): Promise<void> {
+    const [stored] = this.all(`SELECT value FROM "$pair" WHERE area = '${LAYOUT}'`);
+    if (stored?.value === this.#checkedLayout) return;
+    const layout = await this.#layout();
+    checkNotNewer(layout.migrations, migrations);
+
+    this.#statements.clear();
+    this.#rival = new RivalLayout();
+    for (const schema of this.#catalog.schemas) {
+      const { table } = schema;
+      this.#rival.compare(table, definitionOf(table, schema), own(layout.tables, table)?.definition);
+    }
+    this.#checkedLayout = stored?.value;
   }
 
   async read(): Promise<Snapshot> {
@@ -130,6 +171,8 @@ export class SqliteFile implements Tables {
       delete layout.tables[name];
     }
     this.#statements.clear();
+    this.#checkedLayout = undefined;
+    this.#rival = new RivalLayout();
 
     for (const [name, { key, sequence, rows }] of tables) {
       const schema = this.#catalog.find(name);
@@ -142,7 +185,7 @@ export class SqliteFile implements Tables {
       layout.tables[name] = { key, definition };
       this.setEntry(SEQUENCE, name, Math.max(sequence, (await this.getEntry<number>(SEQUENCE, name)) ?? 0));
     }
-    this.setEntry(LAYOUT, '', { ...layout, migrations });
+    this.setEntry(LAYOUT, '', { ...layout, migrations, hasEscapes: true });
   }
 
   async #layout(): Promise<Layout> {
@@ -178,7 +221,9 @@ export class SqliteFile implements Tables {
 
 /** Drivers take numbered parameters by name. */
 const toNamed = (params: readonly SqlValue[]): object =>
-  Object.fromEntries(params.map((value, index) => [index + 1, value]));
+  Object.fromEntries(
+    params.map((value, index) => [index + 1, typeof value === 'string' ? toSqlText(value) : value]),
+  );
 
 const atKey = ({ table, key }: Schema): string =>
   `FROM ${quote(table)} WHERE ${key.map(({ name }, index) => `${quote(name)} = ?${index + 1}`).join(' AND ')}`;

@@ -3,7 +3,7 @@ import type { Aggregate, Condition, GroupTotal, QueryData } from '../query/query
 import type { Selection } from '../query/store.js';
 import type { Key, Row } from '../schema/declarations.js';
 import type { Schema } from '../schema/schema.js';
-import { HEAD, JOURNAL } from '../stores/journal.js';
+import { appendToJournal } from '../stores/journal.js';
 import { LocalStore, type LocalStoreOptions } from '../stores/local-store.js';
 import { migrate } from '../stores/migrate.js';
 import type { Snapshot } from '../stores/snapshot.js';
@@ -70,7 +70,7 @@ export class SqliteStore extends LocalStore {
       const grouping = group
         ? `GROUP BY ${groupColumn} ORDER BY ${sql.rank(group)}${isExtreme ? '' : `, ${firstKey}`}`
         : '';
-      const rows = this.#file.all(
+      const rows = this.#file.derived(
         `SELECT ${groupColumn} AS "$group", ${total} AS "$total" ${sql.from({ where })} ${grouping}`,
         sql.params,
       );
@@ -96,16 +96,28 @@ export class SqliteStore extends LocalStore {
     return this.#run('IMMEDIATE', () => this.#file.replace(snapshot));
   }
 
+  get #migrationNames(): string[] {
+    return this.migrations.map(({ name }) => name);
+  }
+
   async #read<T>(schema: Schema, work: () => Promise<T>): Promise<T> {
     this.catalog.require(schema);
-    return this.#run('DEFERRED', work);
+    return this.#run('DEFERRED', () => {
+      this.#file.rival.require(schema.table, 'read');
+      return work();
+    });
   }
 
   #run<T>(locking: 'DEFERRED' | 'IMMEDIATE', work: () => Promise<T>): Promise<T> {
     return this.#queue.run(async () => {
-      if (!this.#isUpgraded) await this.#inTransaction('IMMEDIATE', () => this.#upgrade());
+      if (!this.#isUpgraded || this.#file.rival.isOverdue)
+        await this.#inTransaction('IMMEDIATE', () => this.#upgrade());
       this.#isUpgraded = true;
-      return this.#inTransaction(locking, work);
+      return this.#inTransaction(locking, async () => {
+        // Another process may have changed it at any time.
+        await this.#file.checkLayout(this.#migrationNames);
+        return work();
+      });
     });
   }
 
@@ -126,7 +138,8 @@ export class SqliteStore extends LocalStore {
   }
 
   async #upgrade(): Promise<void> {
-    if (await this.#file.isUpToDate(this.migrations.map(({ name }) => name))) return;
+    const fit = await this.#file.fit(this.#migrationNames);
+    if (fit === 'same') return;
     const snapshot = await this.#file.read();
     const before = [...snapshot.tables.keys()];
     migrate(snapshot, this.catalog, this.migrations);
@@ -139,6 +152,6 @@ export class SqliteStore extends LocalStore {
       before.filter((name) => !snapshot.tables.has(name)),
     );
     // Any row may have changed, so the readers of the change feed must start again.
-    this.#file.setEntry(JOURNAL, HEAD, undefined);
+    if (fit === 'other') await appendToJournal(this.#file);
   }
 }

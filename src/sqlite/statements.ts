@@ -6,6 +6,7 @@ import type { Schema } from '../schema/schema.js';
 import { fold } from '../support/collation.js';
 import { PairError, describeValue } from '../support/errors.js';
 import { type SqlValue, foldedColumn, quote, sortsAsText, toSql } from './columns.js';
+import { toSqlList } from './text.js';
 
 const PART_FORMATS: Record<DatePart, string> = {
   date: '%Y-%m-%d',
@@ -86,7 +87,7 @@ export class Statement {
       case 'notIn': {
         // One parameter, however long the list.
         const list = this.bind(
-          JSON.stringify(condition.values.map((value) => toSql(property.parse(value), property))),
+          toSqlList(condition.values.map((value) => toSql(property.parse(value), property))),
         );
         return `(${column} NOT NULL AND ${column} ${condition.op === 'in' ? '' : 'NOT'} IN (SELECT value FROM json_each(${list})))`;
       }

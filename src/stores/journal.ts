@@ -3,9 +3,12 @@ import type { Key } from '../schema/declarations.js';
 import type { Tables } from './tables.js';
 
 export const JOURNAL = 'journal';
+/** A random text for each page. A file that was copied back goes on with the same numbers, but other stamps. */
+export const STAMP = 'journal-stamp';
 export const HEAD = 'head';
 export const ROWS_PER_PAGE = 500;
 export const KEPT_PAGES = 50_000;
+export const KEPT_STAMPS = 1_000_000;
 
 export type ChangedRow = [table: string, key: Key];
 
@@ -14,16 +17,21 @@ export interface JournalHead {
   epoch: string;
   /** The number of the latest page. */
   last: number;
+  /** Up to this page, rows have changed that the journal does not list. */
+  floor?: number;
 }
 
-export async function appendToJournal(tables: Tables, rows: readonly ChangedRow[]): Promise<void> {
+/** Without `rows`, it notes that any row may have changed. */
+export async function appendToJournal(tables: Tables, rows?: readonly ChangedRow[]): Promise<void> {
   const head = await tables.getEntry<JournalHead>(JOURNAL, HEAD);
   if (!head) return;
 
   let { last } = head;
-  for (let start = 0; start < rows.length; start += ROWS_PER_PAGE) {
-    tables.setEntry(JOURNAL, ++last, rows.slice(start, start + ROWS_PER_PAGE));
+  for (let start = 0; start < (rows?.length ?? 1); start += ROWS_PER_PAGE) {
+    tables.setEntry(JOURNAL, ++last, rows?.slice(start, start + ROWS_PER_PAGE) ?? []);
     tables.setEntry(JOURNAL, last - KEPT_PAGES, undefined);
+    tables.setEntry(STAMP, last, Math.random().toString(36).slice(2));
+    tables.setEntry(STAMP, last - KEPT_STAMPS, undefined);
   }
-  tables.setEntry(JOURNAL, HEAD, { ...head, last });
+  tables.setEntry(JOURNAL, HEAD, { ...head, last, ...(!rows && { floor: last }) });
 }

@@ -24,6 +24,11 @@ export abstract class LocalStore implements Store {
   readonly catalog: Catalog;
   /** @internal */
   protected readonly migrations: readonly Migration[];
+  /**
+   * Undefined if the program gave no list, which is not the same as an empty one.
+   * @internal
+   */
+  readonly listedMigrations: readonly Migration[] | undefined;
   /** @internal */
   protected readonly changes = new Emitter<StoreChange>();
 
@@ -32,6 +37,7 @@ export abstract class LocalStore implements Store {
     const { models, migrations = [] } = options;
     this.models = models;
     this.migrations = checkMigrations(migrations);
+    this.listedMigrations = options.migrations;
   }
 
   abstract get(schema: Schema, keys: readonly Key[]): Promise<(Row | null)[]>;

@@ -55,10 +55,15 @@ const phpDate = (text) =>
   text && { date: `${text.slice(0, 23).replace('T', ' ')}000`, timezone_type: 3, timezone: 'UTC' };
 
 export function serveLab(controller, { Customer, Order }, { resources }) {
-  const optionsOf = (slug) =>
-    Object.fromEntries(
+  const optionsOf = (slug) => ({
+    ...Object.fromEntries(
       Object.entries(resources[slug]).filter(([name]) => !['table', 'modelClass', 'note'].includes(name)),
-    );
+    ),
+    // To Pair an empty set of rules is none. Here it lets nothing be written.
+    rules: Object.fromEntries(
+      Object.entries(resources[slug].rules).filter(([, rules]) => Object.keys(rules).length > 0),
+    ),
+  });
   return controller
     .crud('customers', Customer, {
       ...optionsOf('customers'),

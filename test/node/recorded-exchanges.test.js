@@ -55,6 +55,10 @@ const DEPARTURES = {
   // Pair ignores the header.
   'Idempotency-Key is ignored': hasStatus(422),
   'If-Match is ignored': hasStatus(412),
+  // Pair answers 405.
+  HEAD: hasStatus(200),
+  // Pair refuses the old refresh token at once, so that a lost reply ends the session.
+  'refresh rotates both tokens': hasStatus(200),
   // MariaDB's doing: its collation, its dropping of offsets, and the precision of its columns.
   'search o does not match o-slash': finds(12),
   'search ss and sharp s': finds(8),

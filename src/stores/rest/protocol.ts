@@ -1,14 +1,27 @@
-// What our CrudController offers beyond Pair, as both sides see it. docs/rest.md describes it.
+// What our CrudController offers beyond Pair, as both sides see it. docs/protocol.md describes it.
 import type { Key, Row } from '../../schema/declarations.js';
+import { fnv } from '../../support/hash.js';
+import { canonicalJson } from '../../support/objects.js';
 
 export const FEATURES_PATH = '_features';
 export const BATCH_PATH = '_batch';
 export const CHANGES_PATH = '_changes';
+export const PUSH_PATH = '_push';
 /** For a query that is too long for a URL. */
 export const QUERY_PATH = '_query';
+/** Clients know our server by this exact text, so it never changes. What is added raises `REVISION`. */
 export const PROTOCOL = 'pair-spa/1';
+export const REVISION = 2;
+/** On every reply, which tells it from a gateway's. */
+export const REVISION_HEADER = 'Pair-Revision';
 /** The `Prefer` header that asks for values as they are, and for a refusal in place of silence. */
 export const STRICT = 'handling=strict';
+/** A point in the server's history. A client that prefers `mark=…` is told of the latest in this header. */
+export const MARK_HEADER = 'Pair-Mark';
+export const NO_MARK = 'none';
+export const MAX_OPERATIONS = 1000;
+/** The reason for refusing a value that the server has no field for. */
+export const UNKNOWN_FIELD = 'UNKNOWN_FIELD';
 
 export interface ResourceFeatures {
   filterable: string[];
@@ -17,6 +30,14 @@ export interface ResourceFeatures {
   /** The properties that can be totalled and grouped by. */
   totalled: string[];
   maxPerPage: number;
+  /** The stored properties that it shows. Since revision 2. */
+  fields?: string[];
+}
+
+export interface ServerMigration {
+  name: string;
+  /** The resources whose rows it changed. */
+  resources: string[];
 }
 
 export interface Features {
@@ -27,6 +48,11 @@ export interface Features {
   batch: boolean;
   changes: boolean;
   resources: Record<string, ResourceFeatures>;
+  /** The rest came with revision 2. */
+  revision?: number;
+  push?: { maxWrites: number; maxBytes: number };
+  /** Missing if the server's store was given no list. */
+  migrations?: ServerMigration[];
 }
 
 /** One write of a batch. Values are as JSON holds them. */
@@ -44,4 +70,77 @@ export interface ChangePage {
   changes: { resource: string; key: Key; data: Row | null }[];
   cursor: string;
   more: boolean;
+  /** For a client that sends a mark: the resources that were left out. Any other client is refused. */
+  forbidden?: string[];
+  missing?: string[];
 }
+
+export interface PushedWrite {
+  /** The same for every attempt at this write. */
+  id: string;
+  /** Rises when the user corrects the write. */
+  edition?: number;
+  /** Several users may send this `id`, and the write is made for the first. */
+  isShared?: boolean;
+  /** `withdraw` makes sure that the write of this `id` is never applied, unless it has been. */
+  type: 'insert' | 'update' | 'delete' | 'withdraw';
+  resource: string;
+  /** As the client knows it. Later writes of the request may use it for a record that the server gives another. */
+  key: Key;
+  values?: Row;
+  /** A delete takes rows of the `held` resources even if no guard names them. */
+  isForced?: boolean;
+}
+
+/** What must be so before any write of its parcel. */
+export interface Guard {
+  resource: string;
+  key: Key;
+  expected: Row | null;
+  /** The position of the write that it is for. */
+  write: number;
+  /** For that write's own record: a value that is already the new one will do. */
+  mayBeDone?: boolean;
+  mayBeGone?: boolean;
+}
+
+/** One local transaction. */
+export interface Parcel {
+  writes: PushedWrite[];
+  guards: Guard[];
+  /** The positions of earlier parcels without which this one is skipped. */
+  needs: number[];
+}
+
+export interface Receipt {
+  key: Key;
+  /** The record as the write left it. */
+  row: Row | null;
+  /** For a write that an earlier request made: its edition then, and the record now. */
+  earlier?: { edition: number; latest: Row | null };
+  isWithdrawn?: boolean;
+}
+
+export type ParcelResult =
+  | { outcome: 'applied'; receipts: Receipt[] }
+  | { outcome: 'skipped' }
+  /** Without a `guard`, the write is a delete that would take a row that no guard names. */
+  | { outcome: 'conflict'; write: number; guard?: number; theirs: Row | null }
+  /** `status` and `body` are those that a plain request would get. */
+  | { outcome: 'refused'; write: number; status: number; body: unknown };
+
+/** It finds accidents, and is no defence against intent. */
+export function digest(value: unknown): string {
+  const text = canonicalJson(value);
+  return fnv(text) + fnv(text, text.length);
+}
+
+const LARGEST_EXPECTED = 200;
+
+/** A value as a guard holds it: a large one by its digest, so that it does not travel twice. */
+export const toExpected = (value: unknown): unknown =>
+  JSON.stringify(value ?? null).length > LARGEST_EXPECTED ? { $digest: digest(value) } : value;
+
+/** What a request prefers as `migrations=…`, so that it is refused if the server has since run another. */
+export const migrationsTag = (migrations: readonly { name: string }[] = []): string =>
+  digest(migrations.map(({ name }) => name));

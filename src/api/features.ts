@@ -1,0 +1,30 @@
+import type { LocalStore } from '../stores/local-store.js';
+import type { Migration } from '../stores/migration.js';
+import { type Features, MAX_OPERATIONS, PROTOCOL, REVISION } from '../stores/rest/protocol.js';
+import { tableAfter } from '../stores/migrate.js';
+import type { Site } from './caller.js';
+
+/** `store` is the one that holds every resource, if there is one. */
+export async function featuresOf(
+  { resources, maxBodyBytes }: Site,
+  store: LocalStore | undefined,
+): Promise<Features> {
+  const isWhole = store !== undefined;
+  const entries = resources.map(async (resource) => [resource.slug, await resource.features()] as const);
+  const slugsOf = ({ table }: Migration, later: readonly Migration[]): string[] =>
+    resources.filter(({ schema }) => schema.table === tableAfter(table, later)).map(({ slug }) => slug);
+  return {
+    protocol: PROTOCOL,
+    revision: REVISION,
+    etag: true,
+    idempotency: isWhole,
+    batch: isWhole,
+    changes: isWhole,
+    push: store && { maxWrites: MAX_OPERATIONS, maxBytes: maxBodyBytes },
+    migrations: store?.listedMigrations?.map((migration, index, all) => ({
+      name: migration.name,
+      resources: slugsOf(migration, all.slice(index + 1)),
+    })),
+    resources: Object.fromEntries(await Promise.all(entries)),
+  };
+}
