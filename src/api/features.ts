@@ -1,7 +1,6 @@
 import type { LocalStore } from '../stores/local-store.js';
-import type { Migration } from '../stores/migration.js';
+import { type Migration, tableAfter } from '../stores/migration.js';
 import { type Features, MAX_OPERATIONS, PROTOCOL, REVISION } from '../stores/rest/protocol.js';
-import { tableAfter } from '../stores/migrate.js';
 import type { Site } from './caller.js';
 
 /** `store` is the one that holds every resource, if there is one. */

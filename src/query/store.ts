@@ -10,7 +10,17 @@ export type Write =
   /** Also does what the references to this row ask for. Deleting a row that is gone succeeds. */
   | { type: 'delete'; schema: Schema; key: Key }
   /** Changes nothing, and fails unless the row is still as it was read. */
-  | { type: 'expect'; schema: Schema; key: Key; row: Row | null };
+  | {
+      type: 'expect';
+      schema: Schema;
+      key: Key;
+      row: Row | null;
+      /**
+       * It guards against other tabs, and a SyncedStore does not pass it on to its server.
+       * @internal
+       */
+      isLocal?: boolean;
+    };
 
 export interface Selection {
   rows: Row[];
@@ -29,6 +39,16 @@ export interface WriteOptions {
    * @internal
    */
   origin?: object;
+  /**
+   * The store's `owner` when the work began. The write is refused if that has changed.
+   * @internal
+   */
+  owner?: string | number;
+  /**
+   * The writes put back what deletes took.
+   * @internal
+   */
+  isUndo?: boolean;
 }
 
 /** One committed transaction. */
@@ -42,6 +62,11 @@ export interface StoreChange {
  */
 export interface Store {
   readonly models?: readonly StoredModel[];
+  /**
+   * The id of the user in whose name the store now writes.
+   * @internal
+   */
+  readonly owner?: string | number;
 
   /** The row for each key, in the same order; null where there is none. */
   get(schema: Schema, keys: readonly Key[]): Promise<(Row | null)[]>;
@@ -78,6 +103,12 @@ export interface Store {
 
   /** Whether a record has changes that a server has not yet received. */
   isUnsent?(schema: Schema, key: Key): boolean;
+
+  /**
+   * The properties that a server's own search looks in, where it cannot search any others.
+   * @internal
+   */
+  searchableIn?(schema: Schema): readonly string[] | undefined;
 
   /** Rows from a path of a backend, for `getObjectsByQuery()`. */
   fetchRows?(schema: Schema, path: string, params: Readonly<Record<string, string | number>>): Promise<Row[]>;

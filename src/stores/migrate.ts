@@ -102,7 +102,3 @@ export function migrateRow(table: string, row: Row, migrations: readonly Migrati
   for (const migration of migrations) runMigration(snapshot, migration);
   return [...snapshot.tables.values()][0]!.rows[0]!;
 }
-
-/** The name that a table has once the migrations have run. */
-export const tableAfter = (table: string, migrations: readonly Migration[]): string =>
-  migrations.reduce((name, migration) => (migration.renamedFrom === name ? migration.table : name), table);

@@ -33,3 +33,10 @@ export function checkNotNewer(applied: readonly string[], known: readonly string
   if (latest === undefined || known.includes(latest)) return;
   throw new PairError('STORE_OUTDATED', Translator.do('DATA_IS_NEWER', latest));
 }
+
+/**
+ * The name that a table has once the migrations have run.
+ * @internal
+ */
+export const tableAfter = (table: string, migrations: readonly Migration[]): string =>
+  migrations.reduce((name, migration) => (migration.renamedFrom === name ? migration.table : name), table);

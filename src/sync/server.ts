@@ -38,7 +38,9 @@ export class Server {
   }
 
   send(writes: readonly Write[], idempotencyKey: string): Promise<(Row | null)[]> {
-    return this.#asOwner(() => this.#remote.send(writes, idempotencyKey, true));
+    return this.#asOwner(() =>
+      this.#remote.sender.send(writes, idempotencyKey, { ...ONCE, headers: { Prefer: 'handling=strict' } }),
+    );
   }
 
   async *scan(schema: Schema, where: Condition[]): AsyncGenerator<Page> {

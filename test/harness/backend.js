@@ -17,12 +17,14 @@ const dataset = JSON.parse(readFileSync(new URL('../fixtures/dataset.json', impo
 const listenerOf = (handle) => getRequestListener(handle, { overrideGlobalObjects: false });
 
 /** Our controller as Pair: it announces nothing, and knows none of the headers. */
-const asPair = (controller) => (request) => {
+const asPair = (controller) => async (request) => {
   if (request.url.includes('/api/_'))
     return Response.json({ code: 'NOT_FOUND', error: 'Not found', action: '_' }, { status: 404 });
   const plain = request.clone();
   for (const name of ['Prefer', 'Idempotency-Key', 'If-Match']) plain.headers.delete(name);
-  return controller.handle(plain);
+  const response = await controller.handle(plain);
+  response.headers.delete('Pair-Revision');
+  return response;
 };
 
 const SERVERS = {

@@ -96,6 +96,7 @@ export class World {
     const response = await this.api.handle(
       new Request(url, { method, headers: sent, body: body || undefined }),
     );
+    if (this.isPair) response.headers.delete('Pair-Revision');
     if (method !== 'GET') await this.#afterRequest(client, response.status);
     return response;
   }

@@ -310,7 +310,7 @@ describe('a SyncedStore', () => {
 
     await script(
       { on: 'POST customers', status: 401, body: {} },
-      { on: 'POST auth/refresh', status: 401, body: {} },
+      { on: 'POST auth/refresh', status: 401, body: { code: 'AUTH_REFRESH_INVALID' } },
     );
     await Customer.createMany([{ name: 'of ada' }]);
     await until(() => store.status.state === 'unauthorized');

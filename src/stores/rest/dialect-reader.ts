@@ -1,13 +1,17 @@
 // Reads from a server that may ignore what it is asked. Nothing is left to it until it has shown that it obeys.
+import { propertiesOf } from '../../query/conditions.js';
 import { aggregateRows, filterRows, selectRows } from '../../query/evaluate.js';
 import type { Aggregate, Condition, GroupTotal, QueryData, Sort } from '../../query/query-data.js';
 import type { Selection } from '../../query/store.js';
 import type { Key, Row } from '../../schema/declarations.js';
 import { compareRanks } from '../../support/collation.js';
-import { chunksOf } from '../../support/objects.js';
-import type { PropertyCondition } from './dialect.js';
+import { PairError } from '../../support/errors.js';
+import { Logger } from '../../support/logger.js';
+import { chunksOf, copy, isEqual } from '../../support/objects.js';
+import { type Plan, type Sendable, isCollated, planFor } from './dialect-plan.js';
 import type { Endpoint, Page } from './endpoint.js';
 import type { Params } from './http.js';
+import type { KeptLists } from './kept-lists.js';
 import {
   type ReadOptions,
   type Reader,
@@ -19,66 +23,74 @@ import {
   readRange,
 } from './paging.js';
 import { Probes } from './probes.js';
+import { serverText } from './strings.js';
 
 /** Pair's default for `maxPerPage`. A server with a lower one says so. */
 const PAGE_SIZE = 100;
 
-interface Plan {
-  params: Params;
-  /** The conditions that the parameters say in full. */
-  exact: Condition[];
-  /** Those that they say in part or not at all. */
-  left: Condition[];
-}
-
-const flatten = (where: readonly Condition[]): Condition[] =>
-  where.flatMap((condition) => (condition.op === 'and' ? flatten(condition.conditions) : [condition]));
-
 export class DialectReader implements Reader {
   readonly #endpoint: Endpoint;
   readonly #rowLimit: number;
+  readonly #kept: KeptLists;
   readonly #probes: Probes;
   /** Set once the list has been seen to need more than a page. Until then, one request answers anything. */
   #isLong = false;
+  /** Set once a full page has come in the order of its keys, whether the server sorts or not. */
+  #isInKeyOrder = false;
 
-  constructor(endpoint: Endpoint, rowLimit: number) {
+  constructor(endpoint: Endpoint, rowLimit: number, kept: KeptLists) {
     this.#endpoint = endpoint;
     this.#rowLimit = rowLimit;
+    this.#kept = kept;
     this.#probes = new Probes(endpoint, (params, options) => this.#readPage(params, 1, 1, options));
   }
 
   async get(keys: readonly Key[], options: ReadOptions): Promise<(Row | null)[]> {
     const { schema } = this.#endpoint;
-    const found: Row[] = [];
-    for (const chunk of chunksOf(keys, PAGE_SIZE)) found.push(...(await this.#getSome(chunk, options)));
-    return inOrderOf(keys, schema, found);
+    const known = keys.map((key) => this.#kept.findRow(schema, key, options));
+    const found = known.filter((row) => row != null);
+    const missing = keys.filter((_, index) => known[index] === undefined);
+    for (const [position, chunk] of chunksOf(missing, PAGE_SIZE).entries()) {
+      const { rows, isWholeTable } = await this.#getSome(
+        chunk,
+        missing.length - position * PAGE_SIZE,
+        options,
+      );
+      for (const row of rows) found.push(row);
+      if (isWholeTable) break;
+    }
+    return copy(inOrderOf(keys, schema, found));
   }
 
   async select(query: QueryData, options: ReadOptions): Promise<Selection> {
     const { schema } = this.#endpoint;
-    const plan = this.#plan(query.where);
-    const sort = query.limit === 0 ? [] : this.#withKey(query.sort);
-    let firstPage: Page | undefined;
-    let clauses: string[] = [];
+    const { where = [], limit, offset = 0 } = query;
+    const plan = this.#plan(where);
+    const sort = limit === 0 ? [] : this.#withKey(query.sort);
+    let rows = this.#kept.find(schema, plan.sent, offset, options);
 
-    if (!this.#isLong) firstPage = await this.#readPage(this.#byKey(plan), 1, PAGE_SIZE, options);
-    if (this.#isLong) {
-      const isWhole = query.limit === undefined;
-      clauses = await this.#unapplied(plan, isWhole ? [] : sort, options);
-      if (clauses.length === 0 && !isWhole) {
-        const params = [...plan.params, ...(sort.length > 0 ? this.#endpoint.dialect.sort(sort) : [])];
-        const readPage = (page: number, perPage: number): Promise<Page> =>
-          this.#readPage(params, page, perPage, options);
-        const selection = await readRange(schema, readPage, query, PAGE_SIZE);
-        clauses = this.#contradicted(selection.rows, plan, sort);
-        if (clauses.length === 0) return selection;
+    if (!rows) {
+      const collated = plan.exact.filter((condition) => isCollated(this.#endpoint, condition));
+      const firstPage =
+        this.#isLong && collated.length === 0 ? undefined : await this.#readFirst(plan, options);
+      const clauses: string[] = [];
+      if (!firstPage || firstPage.total > firstPage.rows.length) {
+        clauses.push(...(await this.#unapplied(plan, limit === undefined ? [] : sort, options)));
+        const isFinishedHere = collated.some(
+          (condition) => !this.#isServers(condition, firstPage!.total, options),
+        );
+        if (clauses.length === 0 && limit !== undefined && !isFinishedHere) {
+          const selection = await this.#readSorted(plan, sort, query, options, firstPage);
+          clauses.push(...this.#contradicted(selection.rows, plan, sort));
+          if (clauses.length === 0) return selection;
+        }
       }
+      rows = await this.#readAll(plan, clauses, offset, options, firstPage);
     }
 
-    const rows = await this.#readAll(plan, clauses, options, firstPage);
     const local = { ...query, where: await this.#toCheck(plan, rows, options) };
     checkSent(schema, rows, local);
-    return selectRows(schema, rows, local);
+    return copy(selectRows(schema, rows, local));
   }
 
   async aggregate(where: Condition[], aggregate: Aggregate, options: ReadOptions): Promise<GroupTotal[]> {
@@ -87,10 +99,12 @@ export class DialectReader implements Reader {
       return [[null, (await this.select({ where, limit: 0 }, options)).total]];
 
     const plan = this.#plan(where);
-    const rows = await this.#readAll(plan, [describeAggregate(aggregate)], options);
+    const rows =
+      this.#kept.find(schema, plan.sent, 0, options) ??
+      (await this.#readAll(plan, [describeAggregate(aggregate)], 0, options));
     const local = await this.#toCheck(plan, rows, options);
     checkSent(schema, rows, { where: local }, [aggregate.property, aggregate.groupBy]);
-    return aggregateRows(schema, rows, local, aggregate);
+    return copy(aggregateRows(schema, rows, local, aggregate));
   }
 
   async *scan(where: Condition[], options: ReadOptions): AsyncGenerator<Page> {
@@ -103,7 +117,12 @@ export class DialectReader implements Reader {
     }
   }
 
-  async #getSome(keys: Key[], options: ReadOptions): Promise<Row[]> {
+  /** `wanted` counts these keys and those still to come. */
+  async #getSome(
+    keys: Key[],
+    wanted: number,
+    options: ReadOptions,
+  ): Promise<{ rows: Row[]; isWholeTable?: boolean }> {
     const endpoint = this.#endpoint;
     const matching = (some: Key[]): Condition[] =>
       endpoint.schema.key.map(({ name }, index) => ({
@@ -114,9 +133,12 @@ export class DialectReader implements Reader {
 
     if (keys.length > 1) {
       const plan = this.#plan(matching(keys));
-      const page = await this.#readPage(this.#byKey(plan), 1, PAGE_SIZE, options);
+      const page = await this.#readFirst(plan, options);
       // Where the filter was ignored, the whole list may still take fewer requests than one for each key.
-      if (page.total <= page.rows.length * keys.length) return this.#readAll(plan, [], options, page);
+      if (page.total <= page.rows.length * wanted) {
+        const rows = await this.#readAll(plan, [], 0, options, page);
+        return { rows, isWholeTable: this.#applied(plan).length === 0 };
+      }
     }
 
     const rows: Row[] = [];
@@ -127,61 +149,78 @@ export class DialectReader implements Reader {
         : (await this.select({ where: matching([key]) }, options)).rows[0];
       if (row) rows.push(row);
     }
-    return rows;
+    return { rows };
   }
 
-  #plan(where: Condition[] = []): Plan {
-    const { schema, dialect, resource } = this.#endpoint;
-    const plan: Plan = { params: [], exact: [], left: [] };
-
-    for (const condition of flatten(where)) {
-      let filter: { params: Params | null | undefined; isExact: boolean } | null = null;
-      if (condition.op === 'search') {
-        const { searchable = [] } = resource;
-        const isCovered =
-          condition.properties.length > 0 && condition.properties.every((name) => searchable.includes(name));
-        const isExact = searchable.every((name) => condition.properties.includes(name));
-        if (isCovered) filter = { params: dialect.search?.(condition.value), isExact };
-      } else if ('property' in condition && (resource.filterable?.includes(condition.property) ?? true)) {
-        if (!this.#matchesAbsent(condition))
-          filter = dialect.filter(condition, schema.property(condition.property));
-      }
-
-      const isFree = filter?.params?.every(([name]) => !plan.params.some(([taken]) => taken === name));
-      if (isFree) plan.params.push(...filter!.params!);
-      (isFree && filter!.isExact ? plan.exact : plan.left).push(condition);
-    }
-    return plan;
+  #plan(where: Condition[]): Plan {
+    // A declared filter is sent even so, since its being ignored is an error.
+    return planFor(
+      this.#endpoint,
+      where,
+      (name) => !this.#endpoint.resource.filterable && this.#probes.isIgnored(name),
+    );
   }
 
-  /** A row that lacks a property has its default here. The server knows nothing of that, and would leave the row out. */
-  #matchesAbsent(condition: PropertyCondition): boolean {
-    const { schema, absentValues } = this.#endpoint;
-    return condition.property in absentValues && filterRows(schema, [absentValues], [condition]).length > 0;
+  /** What the server applies of a plan, as far as is known by now. */
+  #applied({ sent }: Plan): Sendable[] {
+    return sent.filter(
+      (condition) => !('property' in condition && this.#probes.isIgnored(condition.property)),
+    );
+  }
+
+  /** Whether a comparison of text is left to the server's collation: for a reference, and past the row limit. */
+  #isServers(condition: Sendable, total: number, { trustsCollation }: ReadOptions): boolean {
+    const isReference =
+      'property' in condition && this.#endpoint.schema.property(condition.property).parentTable;
+    return Boolean(trustsCollation || isReference) || total > this.#rowLimit;
+  }
+
+  #refuse(condition: Sendable): PairError {
+    const vars = [describeCondition(condition), this.#endpoint.schema.table];
+    return new PairError('NOT_SUPPORTED', serverText('CLAUSE_IGNORED', vars));
+  }
+
+  /** Whether the server applies a condition. It throws for a declared one that it does not. */
+  async #obeys(condition: Sendable, options: ReadOptions): Promise<boolean> {
+    const isSearch = condition.op === 'search';
+    if (await (isSearch ? this.#probes.searches(options) : this.#probes.filters(condition, options)))
+      return true;
+    if (isSearch || this.#endpoint.resource.filterable) throw this.#refuse(condition);
+    return false;
   }
 
   /** The clauses that the server cannot be trusted with. */
   async #unapplied({ exact, left }: Plan, sort: Sort[], options: ReadOptions): Promise<string[]> {
     if (left.length > 0) return left.map(describeCondition);
     for (const condition of exact) {
-      if ('property' in condition && !(await this.#probes.filters(condition, options)))
-        return [describeCondition(condition)];
+      if (!(await this.#obeys(condition, options))) return [describeCondition(condition)];
     }
-    for (const { property } of sort) {
+    for (const { property } of this.#isInKeyOrder && isEqual(sort, this.#withKey()) ? [] : sort) {
       if (!(await this.#probes.sorts(property, options))) return [`order by ${property}`];
     }
     return [];
   }
 
-  /** The clauses that a page of the server's breaks. The order of text, and searches, are its collation's to decide. */
-  #contradicted(rows: Row[], { exact }: Plan, [first]: Sort[]): string[] {
-    const { schema } = this.#endpoint;
-    const isBroken = (condition: Condition): boolean =>
-      'property' in condition &&
-      rows.some((row) => condition.property in row && filterRows(schema, [row], [condition]).length === 0);
-    const clauses = exact.filter(isBroken).map(describeCondition);
+  #isBroken(condition: Sendable, rows: Row[]): boolean {
+    const shown = rows.filter((row) => propertiesOf(condition).every((name) => name in row));
+    return filterRows(this.#endpoint.schema, shown, [condition]).length < shown.length;
+  }
 
-    const property = first && schema.property(first.property);
+  /** The clauses that a page of the server's breaks. Text, and searches, are its collation's to decide. */
+  #contradicted(rows: Row[], { exact }: Plan, [first]: Sort[]): string[] {
+    const clauses: string[] = [];
+    for (const condition of exact) {
+      if (
+        condition.op === 'search' ||
+        isCollated(this.#endpoint, condition) ||
+        !this.#isBroken(condition, rows)
+      )
+        continue;
+      this.#probes.noteIgnored(condition.property);
+      clauses.push(describeCondition(condition));
+    }
+
+    const property = first && this.#endpoint.schema.property(first.property);
     if (!property || ['string', 'text'].includes(property.type.name)) return clauses;
     const ranks = rows.map((row) => property.rank(row[property.name]));
     const isDisordered = ranks.some(
@@ -191,26 +230,81 @@ export class DialectReader implements Reader {
     return isDisordered ? [...clauses, `order by ${property.name}`] : clauses;
   }
 
-  /** The conditions to apply here: all, but for those on unsent properties that the server is known to apply. */
+  /** The conditions to apply here: all, but for those that only the server can judge, and is known to. */
   async #toCheck({ exact, left }: Plan, rows: Row[], options: ReadOptions): Promise<Condition[]> {
     const conditions = [...left];
-    for (const condition of exact as (PropertyCondition | Extract<Condition, { op: 'search' }>)[]) {
-      if (condition.op === 'search') continue;
-      const isSent = rows.length === 0 || rows.some((row) => condition.property in row);
-      if (isSent || !(await this.#probes.filters(condition, options))) conditions.push(condition);
+    for (const condition of rows.length > 0 ? exact : []) {
+      const isSent = propertiesOf(condition).every((name) => rows.some((row) => name in row));
+      if (isSent && !this.#isBroken(condition, rows)) continue;
+      const isServers =
+        !isSent ||
+        condition.op === 'search' ||
+        (isCollated(this.#endpoint, condition) && this.#isServers(condition, rows.length, options));
+      if (isServers && (await this.#obeys(condition, options))) continue;
+      // The answer is right, but it would not be once the table has grown past a page.
+      if (this.#endpoint.resource.filterable && !isCollated(this.#endpoint, condition))
+        Logger.warning(this.#refuse(condition).message);
+      conditions.push(condition);
     }
     return conditions;
   }
 
-  async #readAll(plan: Plan, clauses: string[], options: ReadOptions, firstPage?: Page): Promise<Row[]> {
+  /** The first page by key, which also shows what the server makes of the plan. */
+  async #readFirst(plan: Plan, options: ReadOptions): Promise<Page> {
     const { schema } = this.#endpoint;
+    const page = await this.#readPage(this.#byKey(plan), 1, PAGE_SIZE, options);
+    this.#contradicted(page.rows, plan, []);
+    if (page.total > page.rows.length && page.rows.length > 1)
+      this.#isInKeyOrder ||= isEqual(selectRows(schema, page.rows, {}).rows, page.rows);
+    return page;
+  }
+
+  #readSorted(
+    plan: Plan,
+    sort: Sort[],
+    query: QueryData,
+    options: ReadOptions,
+    firstPage?: Page,
+  ): Promise<Selection> | Selection {
+    const { schema, dialect } = this.#endpoint;
+    const { offset = 0, limit = Infinity } = query;
+    if (
+      firstPage &&
+      offset + limit <= firstPage.rows.length &&
+      (limit === 0 || isEqual(sort, this.#withKey()))
+    )
+      return { rows: firstPage.rows.slice(offset, offset + limit), total: firstPage.total };
+    const params = [...plan.params, ...(sort.length > 0 ? dialect.sort(sort) : [])];
+    return readRange(
+      schema,
+      (page, perPage) => this.#readPage(params, page, perPage, options),
+      query,
+      PAGE_SIZE,
+    );
+  }
+
+  async #readAll(
+    plan: Plan,
+    clauses: string[],
+    offset: number,
+    options: ReadOptions,
+    firstPage?: Page,
+  ): Promise<Row[]> {
+    const { schema } = this.#endpoint;
+    const { version } = this.#kept;
+    let unused: Page | undefined = firstPage ?? (await this.#readFirst(plan, options));
+    const whole = this.#kept.find(schema, this.#applied(plan), offset, options);
+    if (whole) return whole;
+
     const readPage = async (number: number, perPage: number): Promise<Page> => {
-      const page = firstPage ?? (await this.#readPage(this.#byKey(plan), number, perPage, options));
-      firstPage = undefined;
+      const page = unused ?? (await this.#readPage(this.#byKey(plan), number, perPage, options));
+      unused = undefined;
       checkRowLimit(schema, clauses, page.total, this.#rowLimit);
       return page;
     };
-    return (await readRange(schema, readPage, {}, PAGE_SIZE)).rows;
+    const { rows } = await readRange(schema, readPage, {}, PAGE_SIZE);
+    if (version === this.#kept.version) this.#kept.keep(schema, this.#applied(plan), rows, offset, options);
+    return rows;
   }
 
   /** Ties go by key, without which a server may repeat a row on two pages and skip another. */

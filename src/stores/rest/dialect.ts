@@ -36,6 +36,10 @@ export interface Dialect {
   writeValue?(value: unknown, property: Property): unknown;
   /** What to send when the server has dropped a null. Undefined if nothing would clear the property. */
   emptyValue?(property: Property): unknown;
+  /** Tells the server's refusals from a gateway's. Without it, any JSON passes for the server's. */
+  isOwnRefusal?(status: number, body: unknown): boolean;
+  /** Set if a filter on text also matches what differs in case or accents. */
+  readonly ignoresCase?: boolean;
   /** Set if a write is answered with the request's values, so that the record must be read again. */
   readonly echoesWrites?: boolean;
   /** Set if a record's address is always made of this property, whatever the model's key. */

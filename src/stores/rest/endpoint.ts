@@ -4,6 +4,7 @@ import { identify } from '../../schema/keys.js';
 import type { Schema } from '../../schema/schema.js';
 import { NotFoundError, PairError, describeValue, messageOf } from '../../support/errors.js';
 import { copy, isPlainObject, mapValues } from '../../support/objects.js';
+import { Translator } from '../../support/translator.js';
 import type { Dialect, DialectList } from './dialect.js';
 import { type Call, accept } from './http.js';
 import { type Reply, badReply } from './request-errors.js';
@@ -56,6 +57,11 @@ export class Endpoint {
     return accept(await this.#session.exchange(call), call.method !== 'DELETE');
   }
 
+  /** The smallest request for the list. */
+  get firstRow(): Call {
+    return { path: this.path, params: this.dialect.page(1, 1) };
+  }
+
   /** Null for a key that a URL would lose, or that the server would read as something else. */
   pathOf(key: Key): string | null {
     const { keyName } = this.dialect;
@@ -103,6 +109,11 @@ export class Endpoint {
       throw badReply(reply, messageOf(error));
     }
     if (!schema.hasKey(row)) throw badReply(reply, 'a record without its key');
+    // Rounded to the nearest number, it would name another record.
+    const rounded = [...schema.key, ...schema.references].find(
+      ({ name }) => Math.abs(row[name] as number) > Number.MAX_SAFE_INTEGER && typeof row[name] === 'number',
+    );
+    if (rounded) throw badReply(reply, `${rounded.name}: ${Translator.do('TOO_MANY_DIGITS')}`);
     return row;
   }
 

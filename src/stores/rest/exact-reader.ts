@@ -4,9 +4,10 @@ import { aggregateRows, selectRows } from '../../query/evaluate.js';
 import type { Aggregate, Condition, GroupTotal, QueryData } from '../../query/query-data.js';
 import type { Selection } from '../../query/store.js';
 import type { Key, Row } from '../../schema/declarations.js';
-import type { Schema } from '../../schema/schema.js';
-import { chunksOf } from '../../support/objects.js';
+import { chunksOf, copy } from '../../support/objects.js';
 import type { Endpoint, Page } from './endpoint.js';
+import type { KeptLists } from './kept-lists.js';
+import { withoutLocalParts } from './local-parts.js';
 import {
   type ReadOptions,
   type Reader,
@@ -24,38 +25,14 @@ import { type Reply, badReply } from './request-errors.js';
 /** Servers and proxies refuse request lines from about 8 kB. */
 const MAX_QUERY_IN_URL = 4000;
 
-/** A day or a year of instants, as the two instants that bound it in this time zone. */
-function withoutLocalParts(schema: Schema, condition: Condition): Condition {
-  if ('conditions' in condition) {
-    return {
-      ...condition,
-      conditions: condition.conditions.map((inner) => withoutLocalParts(schema, inner)),
-    };
-  }
-  if (!('part' in condition) || schema.property(condition.property).type.name !== 'datetime')
-    return condition;
-  const { op, property, part, value } = condition;
-  const start = new Date(`${part === 'year' ? `${String(value)}-01-01` : String(value)}T00:00`);
-  if ((part !== 'date' && part !== 'year') || Number.isNaN(start.getTime())) return condition;
-
-  const end = new Date(
-    start.getFullYear() + Number(part === 'year'),
-    start.getMonth(),
-    start.getDate() + Number(part === 'date'),
-  );
-  const from = (date: Date): Condition => ({ op: '>=', property, value: date.toISOString() });
-  const before = (date: Date): Condition => ({ op: '<', property, value: date.toISOString() });
-  if (op === '=') return { op: 'and', conditions: [from(start), before(end)] };
-  if (op === '!=') return { op: 'or', conditions: [before(start), from(end)] };
-  return { '<': before(start), '<=': before(end), '>': from(end), '>=': from(start) }[op];
-}
-
 export class ExactReader implements Reader {
   readonly #endpoint: Endpoint;
   readonly #features: ResourceFeatures;
   readonly #rowLimit: number;
+  readonly #kept: KeptLists;
 
-  constructor(endpoint: Endpoint, features: ResourceFeatures, rowLimit: number) {
+  constructor(endpoint: Endpoint, features: ResourceFeatures, rowLimit: number, kept: KeptLists) {
+    this.#kept = kept;
     this.#endpoint = endpoint;
     this.#features = features;
     this.#rowLimit = rowLimit;
@@ -99,9 +76,15 @@ export class ExactReader implements Reader {
       ...left.map(describeCondition),
       ...(isWhole ? [] : unsortable).map(({ property }) => `order by ${property}`),
     ];
-    const rows = await this.#readAll(sent, clauses, options);
+    const { version } = this.#kept;
+    let rows = clauses.length > 0 ? this.#kept.find(schema, sent, offset ?? 0, options) : undefined;
+    if (!rows) {
+      rows = await this.#readAll(sent, clauses, options);
+      if (clauses.length > 0 && version === this.#kept.version)
+        this.#kept.keep(schema, sent, rows, offset ?? 0, options);
+    }
     checkSent(schema, rows, { where: left, sort });
-    return selectRows(schema, rows, { ...query, where: left });
+    return copy(selectRows(schema, rows, { ...query, where: left }));
   }
 
   async aggregate(where: Condition[], aggregate: Aggregate, options: ReadOptions): Promise<GroupTotal[]> {

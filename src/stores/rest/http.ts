@@ -1,5 +1,6 @@
 // One request to the configured server, with its time limit and its retries.
 import { PairError } from '../../support/errors.js';
+import { longWork } from '../../support/long-work.js';
 import { Translator } from '../../support/translator.js';
 import { delay } from '../../support/waiting.js';
 import {
@@ -44,6 +45,9 @@ export interface Call {
   isRead?: boolean;
   /** The caller does its own retrying. */
   isSingleAttempt?: boolean;
+  /** Runs just before each attempt, and may throw to stop it. */
+  onAttempt?: () => void;
+  onReply?: (reply: Reply) => void;
 }
 
 function parseJson(text: string): unknown {
@@ -57,6 +61,8 @@ function parseJson(text: string): unknown {
 export class Http {
   readonly options: HttpOptions;
   readonly base: URL;
+  /** Sees every reply, and tells whether it is the server's own. */
+  recognise: (reply: Reply) => boolean = () => true;
 
   constructor(options: HttpOptions) {
     const address = `${options?.baseUrl}/`.replace(/\/+$/, '/');
@@ -74,19 +80,30 @@ export class Http {
   async exchange(call: Call): Promise<Reply> {
     const isKeyed = call.headers?.['Idempotency-Key'] !== undefined;
     const isRepeatable = call.method !== 'POST' || call.isRead || isKeyed;
-    const retries = isRepeatable && !call.isSingleAttempt ? (this.options.retries ?? 3) : 0;
+    const retries = call.isSingleAttempt ? 0 : (this.options.retries ?? 3);
 
     for (let attempt = 0; ; attempt++) {
-      let pause = FIRST_PAUSE * 2 ** attempt * (0.5 + Math.random() / 2);
+      let pause = Math.min(MAX_PAUSE, FIRST_PAUSE * 2 ** attempt) * (0.5 + Math.random() / 2);
+      const work = call.isSingleAttempt ? undefined : longWork;
       try {
         const reply = await this.#attempt(call);
-        pause = retryAfterOf(reply) ?? pause;
-        if (![429, 503].includes(reply.status) || attempt >= retries || pause > MAX_PAUSE) return reply;
+        call.onReply?.(reply);
+        // A 429 comes before the server acts. A gateway may answer 503 after it has.
+        const isWorthRepeating = reply.status === 429 || (reply.status === 503 && isRepeatable);
+        const asked = retryAfterOf(reply);
+        const isPatient = work && reply.status === 429;
+        pause = isPatient ? asked || pause : (asked ?? pause);
+        if (!isWorthRepeating || (!isPatient && (attempt >= retries || pause > MAX_PAUSE))) return reply;
       } catch (error) {
         // Only its key makes it safe to ask again for a write whose reply was lost.
         if (!(error instanceof OfflineError && isKeyed) || attempt >= retries) throw error;
       }
-      await delay(pause, call.signal);
+      work?.onWait(pause);
+      await delay(
+        pause,
+        AbortSignal.any([call.signal, work?.signal].filter((signal) => signal !== undefined)),
+      );
+      work?.onWait(0);
     }
   }
 
@@ -125,12 +142,14 @@ export class Http {
       signal: call.signal ? AbortSignal.any([call.signal, deadline]) : deadline,
     });
 
+    call.onAttempt?.();
     let status: number | undefined;
     try {
       const response = await send(request);
       status = response.status;
       const text = await response.text();
-      return { url, status, headers: response.headers, text, body: parseJson(text) };
+      const reply = { url, status, headers: response.headers, text, body: parseJson(text), isOwn: false };
+      return { ...reply, isOwn: this.recognise(reply) };
     } catch (cause) {
       call.signal?.throwIfAborted();
       const code = deadline.aborted ? 'TIMEOUT' : 'OFFLINE';

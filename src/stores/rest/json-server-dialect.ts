@@ -1,3 +1,4 @@
+import { isEqual } from '../../support/objects.js';
 import type { Dialect } from './dialect.js';
 import type { Params } from './http.js';
 
@@ -9,6 +10,7 @@ const COMPARABLE = [...ORDERED, 'string', 'text', 'uuid', 'enum', 'boolean'];
 export const jsonServerDialect: Dialect = {
   keyName: 'id',
   isSchemaless: true,
+  isOwnRefusal: (status, body) => status !== 404 || isEqual(body, {}),
 
   filter(condition, { name, type }) {
     const operands = 'values' in condition ? condition.values : 'value' in condition ? [condition.value] : [];

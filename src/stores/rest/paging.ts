@@ -13,7 +13,10 @@ import type { Call } from './http.js';
 
 const MAX_ATTEMPTS = 3;
 
-export type ReadOptions = Pick<Call, 'signal' | 'isSingleAttempt'>;
+export interface ReadOptions extends Omit<Call, 'path'> {
+  /** Text is equal if the server says so, as it is for a unique index. */
+  trustsCollation?: boolean;
+}
 
 export interface Reader {
   get(keys: readonly Key[], options: ReadOptions): Promise<(Row | null)[]>;

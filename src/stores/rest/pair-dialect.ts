@@ -15,6 +15,7 @@ const spell = (value: unknown): string =>
 
 function filterText(condition: PropertyCondition, { type, name }: Property): string | null {
   if (condition.op === 'null') return 'null';
+  if (condition.op === 'notNull') return '!null';
   const operands = 'values' in condition ? condition.values : 'value' in condition ? [condition.value] : [];
   if (operands.includes('')) {
     throw new PairError('NOT_SUPPORTED', `Cannot compare ${name} with "": Pair sends an empty text as null.`);
@@ -56,11 +57,12 @@ function readPhpInstant(clock: string, zone: string): string {
 /** The language of the Pair PHP framework's CrudController. */
 export const pairDialect: Dialect = {
   echoesWrites: true,
+  ignoresCase: true,
 
   filter(condition, property) {
     const { type, name, isList } = property;
     if (isList || type.name === 'json') return null;
-    const isBound = type.name === 'datetime' && condition.op !== 'null';
+    const isBound = type.name === 'datetime' && condition.op !== 'null' && condition.op !== 'notNull';
     const text = isBound ? instantBound(condition) : filterText(condition, property);
     return text === null ? null : { params: [[`filter[${name}]`, text]], isExact: !isBound };
   },
@@ -100,3 +102,13 @@ export const pairDialect: Dialect = {
   emptyValue: ({ type }) =>
     ['string', 'text', 'enum', 'date', 'datetime'].includes(type.name) ? '' : undefined,
 };
+
+/** Whether a refusal has the shape that Pair and our server give theirs, and that gateways do not. */
+export function isPairRefusal(status: number, body: unknown): boolean {
+  if (!isPlainObject(body)) return false;
+  if (status === 401 && body.title === 'Unauthorized' && body.status === 401 && body.detail) return true;
+  if (typeof body.code !== 'string' || !/^[A-Z][A-Z_]+$/.test(body.code)) return false;
+  return status === 404
+    ? 'class' in body || 'id' in body || 'action' in body
+    : 'error' in body || !('message' in body);
+}

@@ -8,6 +8,7 @@ import {
 } from '../../support/errors.js';
 import { isPlainObject, mapValues } from '../../support/objects.js';
 import { Translator } from '../../support/translator.js';
+import { serverText } from './strings.js';
 
 export interface RequestErrorDetails extends ErrorOptions {
   url: string;
@@ -49,13 +50,16 @@ export interface Reply {
   /** Undefined if it is not JSON. */
   body: unknown;
   text: string;
+  /** False if a gateway, a firewall or a portal may have made it. */
+  isOwn: boolean;
 }
 
 export function badReply({ url, status }: Pick<Reply, 'url' | 'status'>, problem: string): RequestError {
   return new RequestError('BAD_REPLY', Translator.do('BAD_REPLY', [url, status, problem]), { url, status });
 }
 
-export function describeBody({ status, text }: Reply): string {
+export function describeBody({ status, text, body }: Reply): string {
+  if (body !== undefined) return serverText('NOT_THE_SERVER');
   if (status === 0 || (status >= 300 && status < 400)) return 'a redirect, which is not followed';
   if (text.trim() === '') return 'an empty body';
   return text.trimStart().startsWith('<') ? 'an HTML page' : 'JSON that is cut off or malformed';
@@ -81,14 +85,14 @@ export function errorFor(reply: Reply): PairError {
     const key = code === 'AUTH_INVALID_CREDENTIALS' ? code : 'SIGN_IN_NEEDED';
     return new UnauthorizedError(textOr(code, 'UNAUTHORIZED'), Translator.do(key), details);
   }
-  if (body === undefined) {
+  if (body === undefined || (!reply.isOwn && status < 500 && status !== 429)) {
     return new RequestError(
       'BAD_REPLY',
       Translator.do('BAD_REPLY', [url, status, describeBody(reply)]),
       details,
     );
   }
-  if (status < 500 && isPlainObject(errors)) {
+  if (status < 500 && reply.isOwn && isPlainObject(errors)) {
     const byField: FieldErrors = mapValues(errors, (messages) => [messages].flat().map(String));
     return new ValidationError(byField, { code: cause, index: Number(index) || 0 });
   }
@@ -100,3 +104,17 @@ export function errorFor(reply: Reply): PairError {
   }
   return new RequestError(cause, Translator.do('BAD_REPLY', [url, status, message || cause]), details);
 }
+
+/** Whether the server has turned the request down, so that asking again would change nothing. */
+export function isRefusal(error: unknown): error is PairError {
+  if (error instanceof OfflineError || error instanceof UnauthorizedError) return false;
+  if (error instanceof RequestError)
+    return [400, 404, 405, 413, 415, 422].includes(error.status) && error.code !== 'BAD_REPLY';
+  return (
+    [ValidationError, ForbiddenError, NotFoundError, ConflictError].some((kind) => error instanceof kind) ||
+    ['NOT_SUPPORTED', 'ROW_LIMIT'].some((code) => hasCode(error, code))
+  );
+}
+
+export const hasCode = (error: unknown, code: string): boolean =>
+  error instanceof PairError && error.code === code;

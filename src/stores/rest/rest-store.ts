@@ -4,21 +4,35 @@ import type { StoredModel } from '../../schema/catalog.js';
 import type { Key, Row } from '../../schema/declarations.js';
 import type { Schema } from '../../schema/schema.js';
 import { Emitter } from '../../support/emitter.js';
-import { PairError, wholeNumber } from '../../support/errors.js';
+import { wholeNumber } from '../../support/errors.js';
+import { longWork } from '../../support/long-work.js';
 import { isPlainObject, mapValues, own } from '../../support/objects.js';
 import { uuid } from '../../support/uuid.js';
+import { type Migration, checkMigrations } from '../migration.js';
 import { DialectReader } from './dialect-reader.js';
 import type { Dialect } from './dialect.js';
+import { Discovery } from './discovery.js';
 import { Endpoint, type RestResource } from './endpoint.js';
 import { ExactReader } from './exact-reader.js';
-import { Http, type HttpOptions, accept } from './http.js';
+import { type Call, Http, type HttpOptions, accept } from './http.js';
+import { KeptLists } from './kept-lists.js';
 import type { Reader } from './paging.js';
 import { pairDialect } from './pair-dialect.js';
-import { FEATURES_PATH, type Features, PROTOCOL, STRICT } from './protocol.js';
-import { badReply } from './request-errors.js';
+import type { Features } from './protocol.js';
+import { RequestError, badReply, hasCode } from './request-errors.js';
+import { Sender } from './sender.js';
 import { type RemoteUser, Session } from './session.js';
 import { UnsettledCreates } from './unsettled-creates.js';
-import { type SendOptions, checkExpected, checkKept, writeBatch, writeOne } from './writers.js';
+import {
+  MIGRATIONS_DIFFER,
+  disagreementOn,
+  preferenceFor,
+  toleratedAtFirst,
+  warnOfLostFields,
+} from './versions.js';
+import { checkKept } from './writers.js';
+
+type UserId = RemoteUser['id'] | undefined;
 
 export interface RestStoreOptions extends HttpOptions {
   /** The default is Pair's. */
@@ -31,6 +45,8 @@ export interface RestStoreOptions extends HttpOptions {
   models?: readonly StoredModel[];
   /** Tells apart two sessions of one application on one server. */
   name?: string;
+  /** The list that the server's store has. A table on which the two differ is not written. */
+  migrations?: readonly Migration[];
 }
 
 /** Keeps records on a server: Pair's, our CrudController, or any other for which there is a dialect. */
@@ -38,13 +54,22 @@ export class RestStore implements Store {
   readonly models: readonly StoredModel[] | undefined;
   /** @internal */
   readonly session: Session;
+  /** @internal */
+  readonly discovery: Discovery;
+  /** @internal */
+  readonly sender: Sender = new Sender(this);
   readonly #options: RestStoreOptions;
   readonly #channelName: string;
   readonly #endpoints = new Map<Schema, Endpoint>();
-  readonly #readers = new Map<Schema, Reader>();
+  readonly #readers = new Map<Schema, { reader: Reader; features: Features | null }>();
+  readonly #kept = new KeptLists();
   readonly #changes = new Emitter<StoreChange>();
-  readonly #unsettled = new UnsettledCreates(this);
-  #features: Promise<Features | null> | undefined;
+  readonly #unsettled = new Map<UserId, UnsettledCreates>();
+  /** The tables that a job has written to, of which listeners hear when it ends. */
+  readonly #unannounced = new Set<string>();
+  #tolerated: string[] | undefined;
+  /** Whose rights the features and the kept lists reflect. */
+  #knownFor: UserId;
   #otherTabs: BroadcastChannel | undefined;
 
   constructor(options: RestStoreOptions) {
@@ -52,6 +77,13 @@ export class RestStore implements Store {
     if (options.rowLimit !== undefined) wholeNumber('rowLimit', options.rowLimit);
     this.models = options.models;
     this.session = new Session(http, options.name);
+    this.discovery = new Discovery(
+      this.session,
+      options.dialect ?? pairDialect,
+      () => [...this.#endpoints.values()][0]?.firstRow,
+    );
+    http.recognise = this.discovery.recognise;
+    checkMigrations(options.migrations ?? []);
     this.#options = options;
     this.#channelName = `pair-spa:rest:${http.base.href}`;
   }
@@ -61,10 +93,14 @@ export class RestStore implements Store {
     return this.session.user;
   }
 
+  /** @internal */
+  get owner(): UserId {
+    return this.session.lastOwner;
+  }
+
   /** Wrong credentials throw an UnauthorizedError. */
   signIn(email: string, password: string): Promise<RemoteUser> {
-    this.#features = undefined;
-    this.#readers.clear();
+    this.discovery.forget();
     return this.session.signIn(email, password);
   }
 
@@ -98,11 +134,20 @@ export class RestStore implements Store {
   /** Several records at once need a server that takes batches. Any other is refused before the first is sent. */
   async write(writes: readonly Write[], options: WriteOptions = {}): Promise<(Row | null)[]> {
     if (writes.length === 0) return [];
+    const owner = options.owner ?? this.session.owner?.id;
+    this.session.requireOwner(owner);
+    const endpoints = new Set(writes.map(({ schema }) => this.endpointOf(schema)));
     const features = await this.features();
-    const rows = features?.idempotency
-      ? await this.#unsettled.write(writes, options.origin)
-      : await this.send(writes, uuid());
+    const sending = features?.idempotency
+      ? this.#unsettledOf(owner).write(writes, options.origin)
+      : this.#send(writes, uuid(), owner);
+    const rows = await sending.catch((error: unknown) => {
+      if (error instanceof RequestError) this.#kept.clear();
+      throw error;
+    });
+    this.#kept.takeIn(writes, rows);
     this.#announce(writes);
+    if (options.isUndo) for (const endpoint of endpoints) warnOfLostFields(endpoint, features);
     for (const [index, write] of writes.entries())
       if (write.type !== 'expect') checkKept(write, rows[index]!, index);
     return rows;
@@ -112,9 +157,10 @@ export class RestStore implements Store {
     // In Node, an open channel would keep the process alive.
     if (typeof document !== 'undefined' && !this.#otherTabs) {
       this.#otherTabs = new BroadcastChannel(this.#channelName);
-      this.#otherTabs.addEventListener('message', ({ data }: MessageEvent<StoreChange>) =>
-        this.#changes.emit(data),
-      );
+      this.#otherTabs.addEventListener('message', ({ data }: MessageEvent<StoreChange>) => {
+        this.#kept.clear();
+        this.#changes.emit(data);
+      });
     }
     return this.#changes.subscribe(listener);
   }
@@ -137,23 +183,23 @@ export class RestStore implements Store {
     return rows.map((row) => mapValues(row, read));
   }
 
+  /** @internal */
+  searchableIn(schema: Schema): readonly string[] | undefined {
+    return own(this.#options.resources, schema.table)?.searchable;
+  }
+
   /**
-   * What the server offers beyond its dialect; null for nothing. It is asked once.
+   * What the server offers beyond its dialect; null for nothing. It is asked once for each user.
    * @internal
    */
-  features(): Promise<Features | null> {
-    const ask = async (): Promise<Features | null> => {
-      if ((this.#options.dialect ?? pairDialect) !== pairDialect) return null;
-      const reply = await this.session.exchange({ path: FEATURES_PATH });
-      const isOurs = (reply.body as Features | null)?.protocol === PROTOCOL;
-      if (!isOurs && [400, 403, 404, 405, 501].includes(reply.status)) return null;
-      const { body } = accept(reply);
-      return isOurs ? (body as Features) : null;
-    };
-    return (this.#features ??= ask().catch((error: unknown) => {
-      this.#features = undefined;
-      throw error;
-    }));
+  features(call?: Partial<Call>): Promise<Features | null> {
+    const owner = this.session.owner?.id;
+    if (owner !== this.#knownFor) {
+      this.#knownFor = owner;
+      this.discovery.forget();
+      this.#kept.clear();
+    }
+    return this.discovery.features(call);
   }
 
   /** @internal */
@@ -171,56 +217,64 @@ export class RestStore implements Store {
   /** @internal */
   async readerOf(schema: Schema): Promise<Reader> {
     const endpoint = this.endpointOf(schema);
-    const offered = own((await this.features())?.resources, endpoint.path);
-    const { rowLimit = 5000 } = this.#options;
-    if (!this.#readers.has(schema)) {
-      this.#readers.set(
-        schema,
-        offered ? new ExactReader(endpoint, offered, rowLimit) : new DialectReader(endpoint, rowLimit),
-      );
+    const features = await this.features();
+    if (this.#readers.get(schema)?.features !== features) {
+      const offered = own(features?.resources, endpoint.path);
+      const { rowLimit = 5000 } = this.#options;
+      const reader = offered
+        ? new ExactReader(endpoint, offered, rowLimit, this.#kept)
+        : new DialectReader(endpoint, rowLimit, this.#kept);
+      this.#readers.set(schema, { reader, features });
     }
-    return this.#readers.get(schema)!;
+    return this.#readers.get(schema)!.reader;
   }
 
-  /**
-   * Sends writes under an idempotency key, where the server honours one, and gives the rows unchecked.
-   * @internal
-   */
-  async send(writes: readonly Write[], key: string, isSingleAttempt = false): Promise<(Row | null)[]> {
-    const features = await this.features();
-    const headers = {
-      ...(features && { Prefer: STRICT }),
-      ...(features?.idempotency && { 'Idempotency-Key': key }),
-    };
-    const options: SendOptions = { headers, isSingleAttempt };
-    const [first] = writes as [Write];
-    const hasPath =
-      first.type === 'insert' || (first.type !== 'expect' && this.endpointOf(first.schema).pathOf(first.key));
-    if (features?.batch && (writes.length > 1 || !hasPath))
-      return writeBatch((schema) => this.endpointOf(schema), writes, options);
+  #unsettledOf(owner: UserId): UnsettledCreates {
+    if (!this.#unsettled.has(owner)) {
+      const send = (writes: readonly Write[], key: string): Promise<(Row | null)[]> =>
+        this.#send(writes, key, owner);
+      this.#unsettled.set(owner, new UnsettledCreates({ get: this.get.bind(this), send }));
+    }
+    return this.#unsettled.get(owner)!;
+  }
 
-    const [change, ...others] = writes.filter((write) => write.type !== 'expect');
-    if (others.length > 0) {
-      throw new PairError(
-        'NOT_SUPPORTED',
-        'This server cannot write several records all or nothing. Store them one by one.',
-      );
-    }
-    for (const write of writes) {
-      if (write.type === 'expect') checkExpected(write, (await this.get(write.schema, [write.key]))[0]!);
-    }
-    const row = change
-      ? await writeOne(this.endpointOf(change.schema), change, features !== null, options)
-      : null;
-    return writes.map((write) => (write === change ? row : null));
+  /** If the server says that it has run another migration, the writes are judged once more. */
+  #send(writes: readonly Write[], key: string, owner: UserId): Promise<(Row | null)[]> {
+    const { migrations } = this.#options;
+    const attempt = async (): Promise<(Row | null)[]> => {
+      const features = await this.features();
+      if (features?.revision) this.#tolerated ??= toleratedAtFirst(migrations, features);
+      for (const { schema } of writes) {
+        const problem =
+          features && disagreementOn(this.endpointOf(schema), migrations, features, this.#tolerated ?? []);
+        if (problem) throw problem;
+      }
+      const headers = features ? { Prefer: preferenceFor(features) } : undefined;
+      return this.sender.send(writes, key, { headers, onAttempt: () => this.session.requireOwner(owner) });
+    };
+    return attempt().catch((error: unknown) => {
+      if (!hasCode(error, MIGRATIONS_DIFFER)) throw error;
+      this.discovery.forget();
+      return attempt();
+    });
   }
 
   #announce(writes: readonly Write[]): void {
+    const pending = this.#unannounced;
+    const isWaiting = pending.size > 0;
     // Only the server knows how far a delete reached.
     const isDelete = writes.some(({ type }) => type === 'delete');
-    const schemas = isDelete ? [...this.#endpoints.keys()] : writes.map(({ schema }) => schema);
-    const change = { tables: [...new Set(schemas.map(({ table }) => table))] };
-    this.#changes.emit(change);
-    this.#otherTabs?.postMessage(change);
+    for (const { table } of isDelete ? this.#endpoints.keys() : writes.map(({ schema }) => schema))
+      pending.add(table);
+
+    const tell = (): void => {
+      const change = { tables: [...pending] };
+      pending.clear();
+      this.#changes.emit(change);
+      this.#otherTabs?.postMessage(change);
+    };
+    // A list that reloaded after each row would use up the server's rate limit.
+    if (!longWork || longWork.signal.aborted) tell();
+    else if (!isWaiting) longWork.signal.addEventListener('abort', tell);
   }
 }

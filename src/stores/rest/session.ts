@@ -1,9 +1,12 @@
 // Who is signed in to a server, and the requests made in their name.
 import { Emitter } from '../../support/emitter.js';
+import { PairError } from '../../support/errors.js';
 import { LocalState } from '../../support/local-state.js';
 import { isPlainObject } from '../../support/objects.js';
+import { delay } from '../../support/waiting.js';
 import { type Call, type Http, accept } from './http.js';
 import { type Reply, UnauthorizedError, badReply, errorFor } from './request-errors.js';
+import { serverText } from './strings.js';
 
 /** How long a tab that has refreshed stays answerable for it, since localStorage reaches other tabs late. */
 const HANDOVER = 5000;
@@ -25,7 +28,7 @@ interface Credentials {
 }
 
 const stored = new LocalState('rest');
-const isRefusal = (reply: Reply): boolean =>
+const isUnauthorized = (reply: Reply): boolean =>
   reply.status >= 400 && errorFor(reply) instanceof UnauthorizedError;
 
 export class Session {
@@ -35,6 +38,8 @@ export class Session {
   /** Without localStorage, as in Node, each store has a session of its own. */
   readonly #memory = typeof document === 'undefined' ? new Map<string, unknown>() : undefined;
   #refreshing: Promise<void> | undefined;
+  /** The owner's id when the session was last read, which is cheap enough to ask for each record. */
+  lastOwner: RemoteUser['id'] | undefined;
 
   constructor(http: Http, name = '') {
     this.#http = http;
@@ -48,6 +53,18 @@ export class Session {
   /** As `user`, and also one whose session has expired and who has not signed out. */
   get owner(): RemoteUser | null {
     return this.#stored?.user ?? null;
+  }
+
+  /** Throws unless the user who began some work is still the one whose it would be. */
+  requireOwner(began: RemoteUser['id'] | undefined): void {
+    if (this.owner?.id !== began) throw new PairError('USER_CHANGED', serverText('USER_CHANGED'));
+  }
+
+  /** Reads or sets something that is known of the server, whoever is signed in. */
+  note(name: string, value?: unknown): unknown {
+    const [storage, key] = [this.#memory ?? stored, `${name} ${this.#http.base.href}`];
+    if (value !== undefined) storage.set(key, value);
+    return storage.get(key);
   }
 
   subscribe(listener: (user: RemoteUser | null) => void): () => void {
@@ -71,7 +88,8 @@ export class Session {
   // The three auth routes go without a bearer: Pair refuses an expired one before it looks at the route.
 
   async signIn(email: string, password: string): Promise<RemoteUser> {
-    this.#adopt(await this.#http.exchange({ method: 'POST', path: 'auth/login', body: { email, password } }));
+    const call = { method: 'POST', path: 'auth/login', body: { email, password }, isSingleAttempt: true };
+    this.#adopt(await this.#http.exchange(call));
     this.#changes.emit(this.user);
     return this.user!;
   }
@@ -81,7 +99,13 @@ export class Session {
     const { access, refresh } = this.#credentials ?? {};
     this.#end();
     const headers = access && !refresh ? { Authorization: `Bearer ${access}` } : undefined;
-    const call = { method: 'POST', path: 'auth/logout', body: { refresh_token: refresh }, headers };
+    const call = {
+      method: 'POST',
+      path: 'auth/logout',
+      body: { refresh_token: refresh },
+      headers,
+      isSingleAttempt: true,
+    };
     return this.#http.exchange(call).then(
       ({ status }) => status >= 200 && status < 300,
       () => false,
@@ -92,9 +116,13 @@ export class Session {
   async exchange(call: Call): Promise<Reply> {
     const used = this.#credentials;
     const reply = await this.#send(call, used);
-    if (!used || !isRefusal(reply)) return reply;
+    if (!used || !isUnauthorized(reply)) return reply;
 
-    await (this.#refreshing ??= this.#refreshInOneTab(used).finally(() => (this.#refreshing = undefined)));
+    // Without a refresh to ask, the refusal itself is what ends the session.
+    if (!used.refresh && this.#http.options.auth !== 'cookie' && !reply.isOwn) return reply;
+    await (this.#refreshing ??= this.#refreshInOneTab(used, call).finally(
+      () => (this.#refreshing = undefined),
+    ));
     const renewed = this.#credentials;
     // One user's request is never made again in another's name.
     return renewed?.user.id === used.user.id ? this.#send(call, renewed) : reply;
@@ -107,7 +135,10 @@ export class Session {
 
   get #stored(): Credentials | undefined {
     const value = (this.#memory ?? stored).get(this.#key);
-    return isPlainObject(value) && isPlainObject(value.user) ? (value as unknown as Credentials) : undefined;
+    const credentials =
+      isPlainObject(value) && isPlainObject(value.user) ? (value as unknown as Credentials) : undefined;
+    this.lastOwner = credentials?.user.id;
+    return credentials;
   }
 
   #send(call: Call, credentials: Credentials | undefined): Promise<Reply> {
@@ -118,7 +149,7 @@ export class Session {
   #adopt(reply: Reply): void {
     const { data } = Object(accept(reply).body) as { data?: Record<string, unknown> };
     const isCookie = this.#http.options.auth === 'cookie';
-    const user = data?.user ?? this.user;
+    const user = data?.user ?? this.owner;
     if (!isPlainObject(user) || (!isCookie && typeof data?.access_token !== 'string')) {
       throw badReply(reply, 'no user or no access token');
     }
@@ -126,44 +157,57 @@ export class Session {
     (this.#memory ?? stored).set(this.#key, { user, ...tokens, stamp: Math.random() });
   }
 
-  /** The user is given when it is not they who end the session. */
-  #end(user?: RemoteUser): void {
-    if (user) (this.#memory ?? stored).set(this.#key, { user, isExpired: true });
-    else (this.#memory ?? stored).delete(this.#key);
-    this.#changes.emit(null);
+  /** The credentials are given when it is not their user who ends the session. */
+  #end(expired?: Credentials): void {
+    const storage = this.#memory ?? stored;
+    if (expired) storage.set(this.#key, { user: expired.user, stamp: expired.stamp, isExpired: true });
+    else storage.delete(this.#key);
+    this.#changes.emit(this.user);
+  }
+
+  #isSpent({ stamp }: Credentials): boolean {
+    return this.#credentials?.stamp !== stamp;
   }
 
   /** A refresh kills the old tokens, so a second one with them would sign the user out. */
-  #refreshInOneTab(used: Credentials): Promise<void> {
-    const isSpent = (): boolean => this.#credentials?.stamp !== used.stamp;
+  #refreshInOneTab(used: Credentials, call: Call): Promise<void> {
     const locks = globalThis.navigator?.locks;
-    if (isSpent()) return Promise.resolve();
-    if (!locks || this.#memory) return this.#refresh(used, isSpent);
+    if (this.#isSpent(used)) return Promise.resolve();
+    if (!locks || this.#memory) return this.#refresh(used, call);
 
     const waiting = new AbortController();
     const { signal } = waiting;
     return new Promise<void>((resolve, reject) => {
-      addEventListener('storage', () => isSpent() && resolve(), { signal });
+      addEventListener('storage', () => this.#isSpent(used) && resolve(), { signal });
       const hold = async (): Promise<void> => {
-        if (!isSpent()) await this.#refresh(used, isSpent);
+        if (!this.#isSpent(used)) await this.#refresh(used, call);
         resolve();
-        await new Promise((release) => setTimeout(release, HANDOVER));
+        await delay(HANDOVER);
       };
       locks.request(`pair-spa:refresh:${used.stamp}`, { signal }, hold).catch(reject);
     }).finally(() => waiting.abort());
   }
 
-  async #refresh({ refresh, user }: Credentials, isSpent: () => boolean): Promise<void> {
-    if (!refresh && this.#http.options.auth !== 'cookie') return this.#end(user);
+  async #refresh(used: Credentials, { isSingleAttempt }: Call): Promise<void> {
+    const { refresh, stamp } = used;
+    if (!refresh && this.#http.options.auth !== 'cookie') return this.#end(used);
 
-    const reply = await this.#http.exchange({
-      method: 'POST',
-      path: 'auth/refresh',
-      body: { refresh_token: refresh },
-    });
-    if (isSpent()) return;
-    // A server that is only busy or down has not ended the session.
-    if ([400, 401, 403, 404].includes(reply.status)) this.#end(user);
-    else this.#adopt(reply);
+    const body = { refresh_token: refresh };
+    const reply = await this.#http.exchange({ method: 'POST', path: 'auth/refresh', body, isSingleAttempt });
+    // A server that is only busy or down has not ended the session, and a gateway cannot.
+    if (reply.isOwn && [400, 401, 403, 404].includes(reply.status)) {
+      if (!this.#memory && !navigator.locks) await this.#waitForOtherTab(used);
+      if (!this.#isSpent(used)) this.#end(used);
+    } else if (this.#stored?.stamp === stamp) {
+      // Another tab may have been refused meanwhile, because this one was first.
+      const wasExpired = !this.user;
+      this.#adopt(reply);
+      if (wasExpired) this.#changes.emit(this.user);
+    }
+  }
+
+  /** With no locks, another tab may have spent the token a moment ago, and be about to store the new one. */
+  async #waitForOtherTab(used: Credentials): Promise<void> {
+    for (let waited = 0; waited < HANDOVER && !this.#isSpent(used); waited += 50) await delay(50);
   }
 }

@@ -11,7 +11,7 @@ import { bodyOf } from './writers.js';
 type Rows = (Row | null)[];
 type Insert = Extract<Write, { type: 'insert' }>;
 
-export interface Sender {
+interface Remote {
   get(schema: Schema, keys: readonly Key[]): Promise<Rows>;
   send(writes: readonly Write[], key: string): Promise<Rows>;
 }
@@ -37,10 +37,10 @@ function fingerprintOf(writes: readonly Write[]): string {
 }
 
 export class UnsettledCreates {
-  readonly #sender: Sender;
+  readonly #sender: Remote;
   readonly #attempts = new Set<Attempt>();
 
-  constructor(sender: Sender) {
+  constructor(sender: Remote) {
     this.#sender = sender;
   }
 

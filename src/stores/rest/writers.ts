@@ -9,11 +9,11 @@ import { Translator } from '../../support/translator.js';
 import { recordChanged, recordNotFound } from '../write-batch.js';
 import type { Endpoint } from './endpoint.js';
 import type { Call } from './http.js';
-import { BATCH_PATH, type Operation } from './protocol.js';
+import { BATCH_PATH, type Operation, toExpected } from './protocol.js';
 import { badReply } from './request-errors.js';
 
 export type Change = Exclude<Write, { type: 'expect' }>;
-export type SendOptions = Pick<Call, 'headers' | 'isSingleAttempt'>;
+export type SendOptions = Pick<Call, 'headers' | 'isSingleAttempt' | 'onAttempt' | 'onReply'>;
 
 /** What goes in the body. Keys stay out of an update, and the audit fields are the server's own. */
 export function bodyOf(write: Extract<Write, { values: Row }>): Row {
@@ -42,6 +42,16 @@ export function isAlike(a: unknown, b: unknown): boolean {
   return isEqual(loosen(a), loosen(b));
 }
 
+/** Whether `stored` is what a column would make of `sent`: to two places or more, to a second, or trimmed. */
+function isRounded(sent: unknown, stored: unknown): boolean {
+  if (typeof sent === 'string') return isAlike(sent.trim(), stored);
+  if (sent instanceof Date)
+    return stored instanceof Date && Math.abs(sent.getTime() - stored.getTime()) < 1000;
+  if (typeof sent !== 'number' || typeof stored !== 'number' || Number.isInteger(sent)) return false;
+  const places = Math.max(2, String(stored).split('.')[1]?.length ?? 0);
+  return Math.abs(sent - stored) <= 0.5000001 * 10 ** -places || Math.fround(sent) === Math.fround(stored);
+}
+
 /** The properties that kept their old or empty value. One that the server only rounded or rewrote is not among them. */
 export function droppedProperties(write: Change, stored: Row): Property[] {
   if (write.type === 'delete') return [];
@@ -49,6 +59,7 @@ export function droppedProperties(write: Change, stored: Row): Property[] {
   return write.schema.properties.filter((property) => {
     const { name, settings } = property;
     if (!(name in sent && name in stored) || isAlike(sent[name], stored[name])) return false;
+    if (isRounded(sent[name], stored[name])) return false;
     if (write.type === 'update') return !write.previous || isAlike(stored[name], write.previous[name]);
     const untouched = [null, 0, false, property.defaultValue()];
     return (
@@ -73,11 +84,18 @@ function requirePath(endpoint: Endpoint, key: Key): string {
   );
 }
 
-/** One write, through the resource's own endpoints. `isStrict` is for a server that takes values as they are. */
+export interface Manners {
+  /** It takes values as they are. */
+  isStrict: boolean;
+  /** It answers a delete with 204. */
+  expectsNoContent: boolean;
+}
+
+/** One write, through the resource's own endpoints. */
 export async function writeOne(
   endpoint: Endpoint,
   write: Change,
-  isStrict: boolean,
+  { isStrict, expectsNoContent }: Manners,
   options: SendOptions,
 ): Promise<Row | null> {
   const { schema, dialect } = endpoint;
@@ -98,8 +116,14 @@ export async function writeOne(
   }
 
   try {
-    if (write.type === 'delete')
-      return await endpoint.send({ ...options, method: 'DELETE', path }).then(() => null);
+    if (write.type === 'delete') {
+      const reply = await endpoint.send({ ...options, method: 'DELETE', path });
+      // A page of maintenance may say 200 to anything.
+      const isSure = reply.status === 204 || reply.isOwn || !expectsNoContent;
+      if (!isSure && (await endpoint.readOne(path, write.key, options)))
+        throw badReply(reply, 'a record that stays');
+      return null;
+    }
 
     const row = await send(
       write.type === 'insert' ? 'POST' : 'PATCH',
@@ -121,6 +145,7 @@ export async function writeOne(
 export async function writeBatch(
   endpointOf: (schema: Schema) => Endpoint,
   writes: readonly Write[],
+  takesDigests: boolean,
   options: SendOptions,
 ): Promise<(Row | null)[]> {
   const operations = writes.map((write): Operation => {
@@ -130,7 +155,11 @@ export async function writeBatch(
       resource: endpoint.path,
       ...('key' in write && { key: write.key }),
       ...('values' in write && { values: endpoint.serialize(bodyOf(write)) }),
-      ...('row' in write && { expected: write.row && endpoint.serialize(write.row) }),
+      ...('row' in write && {
+        expected:
+          write.row &&
+          mapValues(endpoint.serialize(write.row), (value) => (takesDigests ? toExpected(value) : value)),
+      }),
     };
   });
 

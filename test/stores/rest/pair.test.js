@@ -82,12 +82,11 @@ describe('queries on a Pair server', () => {
 
   it('asks for one page where the server is known to obey', async () => {
     await start({ resources: dataset.resources }, { maxPerPage: 4 });
-    await Order.all();
+    const query = () =>
+      Order.where('paid', true).whereIn('status', ['placed', 'shipped']).orderBy('total', 'desc');
+    await query().paginate(2, 2);
     await requests();
-    await Order.where('paid', true)
-      .whereIn('status', ['placed', 'shipped'])
-      .orderBy('total', 'desc')
-      .paginate(2, 3);
+    await query().paginate(2, 3);
     expect(await requestLines()).to.deep.equal([
       'GET orders?filter[paid]=1&filter[status]=placed,shipped&sort=-total,id&page=3&perPage=2',
     ]);
@@ -95,7 +94,9 @@ describe('queries on a Pair server', () => {
 
   it('does not believe a wrong declaration', async () => {
     await start({ resources: { customers: { filterable: ['email'], sortable: ['id'] } } }, { maxPerPage: 4 });
-    expect((await Customer.firstWhere('email', 'emma@example.test')).id).to.equal(8);
+    const query = () => Customer.where('email', 'emma@example.test');
+    for (const work of [() => query().first(), () => query().count(), () => query().get()])
+      expect((await failureOf(work())).message).to.contain('ignores "email ="');
   });
 
   it('names the clause when there are too many rows to finish it here', async () => {

@@ -230,7 +230,7 @@ describe('a session', () => {
     const stop = store.onUserChange((user) => heard.push(user));
     await script(expired, { on: 'POST auth/refresh', status: 500, body: {} });
     expect([(await failureOf(Customer.all())).status, store.user]).to.deep.equal([500, { id: 'ada' }]);
-    await script(expired, { on: 'POST auth/refresh', status: 401, body: {} });
+    await script(expired, { on: 'POST auth/refresh', status: 401, body: { code: 'AUTH_REFRESH_INVALID' } });
     expect(await failureOf(Customer.all())).to.be.instanceOf(UnauthorizedError);
     stop();
     expect([store.user, heard]).to.deep.equal([null, [null]]);

@@ -1,0 +1,29 @@
+// Texts that only a program with a server needs, kept apart so that no other loads them.
+import { type Strings, type TranslationVars, Translator } from '../../support/translator.js';
+
+const serverStrings: Strings = {
+  en: {
+    APP_IS_BEHIND: 'The server’s data has been through the migration "%s". Update the application to go on.',
+    CLAUSE_IGNORED: 'The server ignores "%s" on %s, although the resource’s settings declare it.',
+    NOT_THE_SERVER: 'an answer that is not the server’s own',
+    PUT_BACK_WITHOUT: 'This version of the application could not put back these fields of %s: %s.',
+    SERVER_IS_BEHIND: 'The server has not yet run the migration "%s".',
+    UNKNOWN_FIELD: 'The server does not have this field.',
+    USER_CHANGED: 'Nothing was saved, because the user who began this is no longer signed in.',
+  },
+  it: {
+    APP_IS_BEHIND:
+      'I dati del server hanno subito la migrazione "%s". Aggiorna l’applicazione per continuare.',
+    CLAUSE_IGNORED: 'Il server ignora "%s" su %s, benché le impostazioni della risorsa lo dichiarino.',
+    NOT_THE_SERVER: 'una risposta che non viene dal server',
+    PUT_BACK_WITHOUT: 'Questa versione dell’applicazione non ha potuto ripristinare questi campi di %s: %s.',
+    SERVER_IS_BEHIND: 'Il server non ha ancora eseguito la migrazione "%s".',
+    UNKNOWN_FIELD: 'Il server non ha questo campo.',
+    USER_CHANGED: 'Non è stato salvato nulla, perché chi aveva iniziato l’operazione non è più connesso.',
+  },
+};
+
+export function serverText(key: string, vars: TranslationVars = null): string {
+  Translator.getInstance().addDefaults(serverStrings);
+  return Translator.do(key, vars);
+}
