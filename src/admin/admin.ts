@@ -26,7 +26,7 @@ const WIDE_TYPES = ['text', 'json', 'file'];
 export const admins = new Map<string, Admin>();
 
 export const valuesOf = (record: AnyRecord): Row => record as unknown as Row;
-export const isSecret = ({ limits }: Property): boolean => limits.format === 'password';
+export const isSecret = (property: Property): boolean => property.isSecret;
 export const isAudit = ({ name }: Property): boolean => /^(?:created|updated)(?:At|By)$/.test(name);
 
 export class Admin {
@@ -77,7 +77,7 @@ export class Admin {
   }
 
   get searched(): string[] {
-    const { search } = this.options;
+    const search = this.options.search ?? this.model.getStore().searchableIn?.(this.schema);
     const isSearched = ({ name, settings }: Property): boolean =>
       search?.includes(name) ?? ['string', 'text'].includes(settings.type?.name ?? '');
     return this.visible()

@@ -6,26 +6,18 @@ import {
   type Key,
   type RelationInfo,
   type Row,
-  type Schema,
   ValidationError,
-  type Write,
   formatNumber,
 } from '../index.js';
+import { rowId } from '../schema/keys.js';
 import { chunksOf } from '../support/objects.js';
 import { Admin } from './admin.js';
-import { handler, text } from './screen.js';
+import { text } from './screen.js';
+import { type Affected, Undo } from './undo.js';
 
 const UNDO_TIME = 15_000;
 const NAMED_BLOCKERS = 3;
 
-/** Rows of one model: taken by the delete or, with `unset`, left without that reference. */
-interface Affected {
-  admin: Admin;
-  rows: Row[];
-  unset?: string;
-}
-
-const idOf = (schema: Schema, key: unknown): string => schema.table + JSON.stringify(key);
 const childrenOf = ({ model }: Admin): RelationInfo[] =>
   model.getRelations().filter(({ kind }) => kind === 'children');
 const ruleOf = ({ reference }: RelationInfo): string => reference.settings.reference!.onDelete ?? 'restrict';
@@ -45,7 +37,7 @@ async function childRows({ model, reference }: RelationInfo, { admin, rows }: Af
 async function traceCascade(admin: Admin, keys: Key[]): Promise<Affected[]> {
   const rows = (await admin.model.getStore().get(admin.schema, keys)).filter((row) => row !== null);
   const affected: Affected[] = [{ admin, rows }];
-  const taken = new Set(keys.map((key) => idOf(admin.schema, key)));
+  const taken = new Set(keys.map((key) => rowId(admin.schema.table, key)));
 
   for (const parents of affected) {
     for (const relation of parents.unset ? [] : childrenOf(parents.admin)) {
@@ -53,9 +45,9 @@ async function traceCascade(admin: Admin, keys: Key[]): Promise<Affected[]> {
       const { schema } = relation.model;
       const unset = ruleOf(relation) === 'set-null' ? relation.reference.name : undefined;
       const children = (await childRows(relation, parents)).filter(
-        (row) => !taken.has(idOf(schema, schema.keyOf(row))),
+        (row) => !taken.has(rowId(schema.table, schema.keyOf(row))),
       );
-      if (!unset) for (const row of children) taken.add(idOf(schema, schema.keyOf(row)));
+      if (!unset) for (const row of children) taken.add(rowId(schema.table, schema.keyOf(row)));
       if (children.length > 0) affected.push({ admin: Admin.of(relation.model), rows: children, unset });
     }
   }
@@ -81,49 +73,14 @@ async function describeBlockers(affected: Affected[]): Promise<string[]> {
   return blockers;
 }
 
-/** A child that has since been deleted, or given another parent, is left alone. */
-async function restoringWrites({ admin, rows, unset }: Affected): Promise<Write[]> {
-  const { schema, model } = admin;
-  if (!unset) return rows.map((values) => ({ type: 'insert', schema, values }));
-  const current = await model.getStore().get(
-    schema,
-    rows.map((row) => schema.keyOf(row)),
-  );
-  return rows
-    .filter((_, index) => current[index]?.[unset] === null)
-    .map((row) => ({ type: 'update', schema, key: schema.keyOf(row), values: { [unset]: row[unset] } }));
-}
-
-/** For a server that takes one write at a time, and may insist on giving out a new key. */
-async function writeSingly({ model }: Admin, writes: Write[]): Promise<void> {
-  const newKeys = new Map<string, Key>();
-  for (const write of writes.filter((one) => 'values' in one)) {
-    const { schema } = write;
-    const values = { ...write.values };
-    for (const reference of schema.references.filter(({ name }) => name in values)) {
-      values[reference.name] =
-        newKeys.get(idOf(schema.parentOf(reference), values[reference.name])) ?? values[reference.name];
-    }
-
-    const send = async (sent: Row): Promise<Row> =>
-      (await model.getStore().write([{ ...write, values: sent }]))[0]!;
-    const row = await send(values).catch((error: unknown) => {
-      const key = schema.autoKey?.name;
-      if (!(error instanceof ValidationError) || !key || Object.keys(error.errors).join() !== key)
-        throw error;
-      return error.stored ?? send({ ...values, [key]: null });
-    });
-    if (write.type === 'insert') newKeys.set(idOf(schema, schema.keyOf(write.values)), schema.keyOf(row));
-  }
-}
-
 /** One delete as the user sees it, which may take many batches. */
 export class Deletion {
   readonly #admin: Admin;
-  readonly #batches: Affected[][] = [];
+  readonly #undo: Undo;
 
   constructor(admin: Admin) {
     this.#admin = admin;
+    this.#undo = new Undo(admin);
   }
 
   /** All or none of the records. */
@@ -151,31 +108,11 @@ export class Deletion {
         ? new ConflictError('DELETE_RESTRICTED', text('BLOCKED_BY', blockers.join('; ')))
         : error;
     }
-    this.#batches.push(affected);
+    this.#undo.add(affected);
   }
 
   offerUndo(name?: string): void {
-    const app = Application.getInstance();
-    const counts = new Map<string, number>();
-    for (const { admin, rows, unset } of this.#batches.flat()) {
-      if (!unset) counts.set(admin.title, (counts.get(admin.title) ?? 0) + rows.length);
-    }
-    if (counts.size === 0) return;
-
-    const parts = [...counts].map(([title, count], index) =>
-      index === 0 && name && count === 1 ? name : `${formatNumber(count)} × ${title}`,
-    );
-    const action = { label: text('UNDO'), run: handler({ app }, () => this.#undo()) };
-    app.toast(text('DELETED'), parts.join(', '), 'success', { action, duration: UNDO_TIME });
-  }
-
-  async #undo(): Promise<void> {
-    const store = this.#admin.model.getStore();
-    const writes = (await Promise.all(this.#batches.toReversed().flat().map(restoringWrites))).flat();
-    const isLocal = store.reserveKeys !== undefined;
-    if (isLocal) await store.write(writes);
-    else await writeSingly(this.#admin, writes);
-    Application.getInstance().toast(text('RESTORED'), '', 'success');
+    this.#undo.offer(text('DELETED'), name, UNDO_TIME);
   }
 }
 

@@ -2,13 +2,16 @@
 import {
   type AnyRecord,
   Application,
+  type PairError,
   RequestError,
   type TemplateResult,
   formatNumber,
   html,
   nothing,
 } from '../index.js';
+import { ambient } from '../support/ambient.js';
 import { messageOf } from '../support/errors.js';
+import { asLongWork } from '../support/long-work.js';
 import { breathe } from '../support/waiting.js';
 import { Modal } from './modal.js';
 import { text } from './screen.js';
@@ -41,6 +44,17 @@ export interface Work {
 export const progressBar = (label: string, fraction: number): TemplateResult =>
   html`<progress class="pair-control" aria-label=${label} value=${fraction}></progress>`;
 
+/** Says for how long a server has asked to be left alone, if it has. */
+export const pauseNotice = (milliseconds: number): unknown =>
+  milliseconds > 0
+    ? html`<p role="status">${text('SERVER_PAUSE', Math.ceil(milliseconds / 1000))}</p>`
+    : nothing;
+
+/** With no answer from the server, or another user, every other record would fail alike. */
+export const stopsAll = (error: unknown): boolean =>
+  (error instanceof RequestError && error.status < 402) ||
+  (error as PairError | null)?.code === 'USER_CHANGED';
+
 export async function workThrough(job: Job, { total, batches }: Source, work: Work): Promise<void> {
   const { signal, failures } = job;
   async function attempt(record: AnyRecord, step: () => unknown): Promise<boolean> {
@@ -48,8 +62,7 @@ export async function workThrough(job: Job, { total, batches }: Source, work: Wo
       await step();
       return true;
     } catch (error) {
-      // With no answer from the server, every other record would fail alike.
-      if (error instanceof RequestError && error.status < 402) throw error;
+      if (signal.aborted || stopsAll(error)) throw error;
       failures.push({ record, message: messageOf(error) });
       return false;
     }
@@ -108,17 +121,27 @@ export async function runJob(
   { isQuiet = false } = {},
 ): Promise<Job & { isComplete: boolean }> {
   const modal = new Modal(title);
-  const progress = (fraction: number): void =>
-    modal.show(html`${progressBar(title, fraction)}${modal.buttons('')}`);
+  const stay = ambient.stay.signal;
+  let reached = 0;
+  const show = (pause: number): void =>
+    modal.show(html`${progressBar(title, reached)}${pauseNotice(pause)}${modal.buttons('')}`);
+  const progress = (fraction: number): void => {
+    reached = fraction;
+    show(0);
+  };
   const job: Job = { signal: modal.signal, progress, done: 0, failures: [] };
   addEventListener('beforeunload', (event) => event.preventDefault(), { signal: modal.signal });
   progress(0);
 
-  const failure = await work(job).then(() => undefined, messageOf);
+  const failure = await asLongWork({ signal: job.signal, onWait: show }, () => work(job)).then(
+    () => undefined,
+    messageOf,
+  );
   const ending = modal.signal.aborted ? text('CANCELLED') : failure;
   modal.close();
 
   const isComplete = ending === undefined && job.failures.length === 0;
+  if (stay.aborted) return { ...job, isComplete: false };
   if (!isComplete) await report(text(ending ? 'JOB_STOPPED' : 'JOB_PARTLY_DONE'), job, ending ?? '');
   else if (!isQuiet)
     Application.getInstance().toast(text('DONE'), text('N_RECORDS', formatNumber(job.done)), 'success');

@@ -1,7 +1,8 @@
 import { Application, type TemplateResult, html, nothing, render } from '../index.js';
+import { ambient } from '../support/ambient.js';
 import { text } from './screen.js';
 
-/** A native dialog with content of our own. Escape, or aborting the signal, closes it with no result. */
+/** A native dialog with content of our own. Escape, or aborting the signal, closes it with no result, and so does a change of user. */
 export class Modal<Result = never> {
   readonly element = Object.assign(document.createElement('dialog'), { className: 'pair-modal' });
   readonly closed: Promise<Result | undefined>;
@@ -15,7 +16,8 @@ export class Modal<Result = never> {
     this.closed = new Promise((resolve) => (this.#resolve = resolve));
     this.element.ariaLabel = title;
     this.element.addEventListener('close', () => this.close());
-    signal?.addEventListener('abort', () => this.close(), { signal: this.signal });
+    for (const ending of [signal, ambient.stay.signal])
+      ending?.addEventListener('abort', () => this.close(), { signal: this.signal });
     (typeof mount === 'string' ? document.querySelector(mount)! : mount).append(this.element);
     if (signal?.aborted) this.close();
   }

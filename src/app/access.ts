@@ -28,8 +28,10 @@ export class Access {
   requireLogin: boolean | undefined;
   readonly guestActions = new Map<string, readonly string[]>();
   readonly #modules: ModuleLoader;
+  readonly #onLeave: () => void;
 
-  constructor(modules: ModuleLoader) {
+  constructor(modules: ModuleLoader, onLeave: () => void) {
+    this.#onLeave = onLeave;
     this.#modules = modules;
   }
 
@@ -58,6 +60,11 @@ export class Access {
   setUser(user: AppUser | null): void {
     if (user && this.userClass && !(user instanceof this.userClass)) {
       throw new PairError('INVALID_ARGUMENT', 'The user is not of the class that setUserClass() named.');
+    }
+    if (this.user && this.user.id !== user?.id) {
+      ambient.stay.abort();
+      ambient.stay = new AbortController();
+      this.#onLeave();
     }
     this.user = user;
     ambient.userId = user?.id ?? null;

@@ -30,7 +30,7 @@ export class Runtime {
   readonly defaults: PageSettings = { vars: {} };
   readonly state = new Map<string, unknown>();
   readonly modules = new ModuleLoader();
-  readonly access = new Access(this.modules);
+  readonly access = new Access(this.modules, () => this.#closeNotifications());
   readonly menu = new Menu();
   readonly assets = new Assets();
   readonly toasts = new Toasts(() => this.dialogs);
@@ -131,8 +131,8 @@ export class Runtime {
     navigator.pending?.overtake();
     navigator.shown?.end();
     navigator.pending = navigator.shown = navigator.history = undefined;
-    this.dialogs.stop();
-    this.toasts.clear();
+    this.#closeNotifications();
+    this.toasts.stop();
     this.assets.remove();
     this.#running?.abort();
     this.#running = undefined;
@@ -156,6 +156,11 @@ export class Runtime {
   leaveFor(url: string): void {
     persistNotifications(this.toasts, this.dialogs);
     location.assign(url);
+  }
+
+  #closeNotifications(): void {
+    this.dialogs.stop();
+    this.toasts.clear();
   }
 
   #findMount(): HTMLElement {

@@ -14,7 +14,7 @@ import { deleteRecords, saveRecords } from './persistence.js';
 import { STATE } from './record-state.js';
 import { loadEagerly, schemasAlong } from './relations.js';
 import { retryOnConflict } from './retry.js';
-import { withStore } from './store-access.js';
+import { forLog, withStore } from './store-access.js';
 import { GroupedQuery, type TotalsSource, readTotals } from './totals.js';
 import type { Transaction } from './transaction.js';
 
@@ -225,7 +225,7 @@ export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>> {
 
   #select(overrides?: QueryData): Promise<Selection> {
     const query = { ...this.toJSON(), ...overrides };
-    return withStore(this.schema, this.#transaction, `select ${JSON.stringify(query)}`, (store) =>
+    return withStore(this.schema, this.#transaction, `select ${forLog(this.schema, query)}`, (store) =>
       store.select(this.schema, query, this.#signal),
     );
   }
@@ -258,7 +258,13 @@ export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>> {
     const { schema } = this;
     return retryOnConflict(async () => {
       const { rows } = await this.#select();
-      const guards = rows.map((row): Write => ({ type: 'expect', schema, key: schema.keyOf(row), row }));
+      const guards = rows.map((row): Write => ({
+        type: 'expect',
+        schema,
+        key: schema.keyOf(row),
+        row,
+        isLocal: true,
+      }));
       await write((await this.#toRecords(rows)).items.toArray(), guards);
       return rows.length;
     });

@@ -6,6 +6,7 @@ import { type FieldErrors, PairError } from '../support/errors.js';
 import { copy, isEqual } from '../support/objects.js';
 import { finalKey, finalKeys } from '../support/provisional-keys.js';
 import { Queue } from '../support/queue.js';
+import { findStore } from './registry.js';
 import type { Transaction } from './transaction.js';
 
 /** Where a record keeps its state: under a symbol, which no field's name can collide with. */
@@ -35,6 +36,8 @@ export class RecordState {
   mustInsert = false;
   errors: [property: string, message: string][] = [];
   transaction: Transaction | undefined;
+  /** The user for whom the record was made or read, where its store has users. No other can write it. */
+  owner: string | number | undefined;
 
   // A list makes thousands of records and uses these in few, so they are made on demand.
   /** Messages for submitted input that could not be read. They fail a write until the property is set. */
@@ -45,6 +48,7 @@ export class RecordState {
 
   constructor(schema: Schema) {
     this.schema = schema;
+    this.owner = findStore(schema)?.owner;
   }
 
   get values(): Row {
@@ -133,6 +137,7 @@ export class RecordState {
   load(saved: Row, row: Row = saved): void {
     this.values = copy(saved);
     this.standing = { kind: 'loaded', saved, row };
+    this.owner = findStore(this.schema)?.owner;
     this.errors = [];
     this.unreadable = this.#cache = this.#relations = undefined;
   }

@@ -5,6 +5,12 @@ import { Logger } from '../support/logger.js';
 import { storeOf } from './registry.js';
 import type { Transaction } from './transaction.js';
 
+/** A query as text, with only the name of any condition on a password. */
+export const forLog = (schema: Schema, query: unknown): string =>
+  JSON.stringify(query, (_, part: { property?: string } | null) =>
+    schema.find(part?.property ?? '')?.isSecret ? part!.property : part,
+  );
+
 /** Runs one operation on a model's store, or on the transaction over it, and logs its time. */
 export async function withStore<T>(
   schema: Schema,

@@ -4,7 +4,7 @@ import type { ColumnName, ColumnOfType, Columns, Fields } from '../schema/declar
 import type { Schema } from '../schema/schema.js';
 import { KeyedCollection } from '../support/collection.js';
 import { PairError } from '../support/errors.js';
-import { withStore } from './store-access.js';
+import { forLog, withStore } from './store-access.js';
 import type { Transaction } from './transaction.js';
 
 /** The rows to total. */
@@ -29,7 +29,7 @@ export async function readTotals(
     );
   }
   const aggregate: Aggregate = { fn, property: property?.name, groupBy };
-  const description = JSON.stringify({ ...aggregate, where });
+  const description = forLog(schema, { ...aggregate, where });
   return withStore(schema, transaction, description, (store) =>
     store.aggregate(schema, where, aggregate, signal),
   );

@@ -1,6 +1,6 @@
 import { aggregateRows, selectRows } from '../query/evaluate.js';
 import type { Aggregate, Condition, GroupTotal, QueryData } from '../query/query-data.js';
-import type { Selection, Store, StoreChange, Write } from '../query/store.js';
+import type { Selection, Store, StoreChange, Write, WriteOptions } from '../query/store.js';
 import { Catalog, type StoredModel } from '../schema/catalog.js';
 import type { Key, Row } from '../schema/declarations.js';
 import { identify, rowId } from '../schema/keys.js';
@@ -27,7 +27,11 @@ export class StagedStore implements Store {
   readonly models: readonly StoredModel[];
   readonly base: Store;
   /** How the batch reaches that store. One who must commit something else with it replaces this. */
-  send: (writes: Write[]) => Promise<unknown> = (writes) => this.base.write(writes);
+  send: (writes: Write[]) => Promise<unknown> = (writes) => this.base.write(writes, { owner: this.owner });
+  /** Whose work this is: the user at its start, or that of a record made before. */
+  owner: Store['owner'];
+  /** What is read from now on guards the commit against other tabs, but does not travel to a server. */
+  readsLocally = false;
   readonly #catalog: Catalog;
   readonly #staged: Overlay;
   readonly #writes: Write[] = [];
@@ -42,6 +46,7 @@ export class StagedStore implements Store {
     if (!base.reserveKeys || !base.models)
       throw new PairError('NOT_SUPPORTED', 'This store cannot run transactions.');
     this.base = base;
+    this.owner = base.owner;
     this.models = base.models;
     this.#catalog = new Catalog(base.models);
     this.#staged = new Overlay({
@@ -83,7 +88,8 @@ export class StagedStore implements Store {
     );
   }
 
-  write(writes: readonly Write[]): Promise<(Row | null)[]> {
+  write(writes: readonly Write[], { owner }: WriteOptions = {}): Promise<(Row | null)[]> {
+    if (owner !== undefined && owner !== this.base.owner) this.owner = owner;
     const batch = copy(writes);
     return this.#run(async () => {
       await this.#assignKeys(batch);
@@ -153,7 +159,8 @@ export class StagedStore implements Store {
 
   #see(schema: Schema, key: Key, row: Row | null): void {
     const id = rowId(schema.table, key);
-    if (!this.#seen.has(id)) this.#seen.set(id, { type: 'expect', schema, key, row });
+    if (!this.#seen.has(id))
+      this.#seen.set(id, { type: 'expect', schema, key, row, isLocal: this.readsLocally });
   }
 
   /** Children need their parent's key before the commit. As in SQL, a rollback leaves a gap in the keys. */

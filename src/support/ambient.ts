@@ -4,4 +4,6 @@ export const ambient = {
   appName: 'pair',
   /** Fills the audit fields, and owns form drafts. */
   userId: null as string | number | null,
+  /** Aborted, and replaced, when that user leaves. */
+  stay: new AbortController(),
 };

@@ -4,6 +4,7 @@ import { rowId } from '../schema/keys.js';
 import { AUDIT_PROPERTIES } from '../schema/schema.js';
 import type { FieldErrors } from '../support/errors.js';
 import { isEqual, pick } from '../support/objects.js';
+import { uuid } from '../support/uuid.js';
 
 /** What a write did to one row. A null `before` is a creation, and a null `after` a deletion. */
 export interface Change {
@@ -15,33 +16,87 @@ export interface Change {
 
 /** Why an entry is set aside, until the user decides. */
 export type Hold =
-  | { kind: 'rejected'; reason: string; errors: FieldErrors }
+  /** With `retryAt`, the cause may pass by itself, and the write is tried again then. */
+  | { kind: 'rejected'; reason: string; errors: FieldErrors; retryAt?: number }
   /** `theirs` is the server's row: null if it was deleted. */
   | { kind: 'conflict'; theirs: Row | null }
+  /** A row that the transaction read has changed. `read` goes from what it was to what it is. */
+  | { kind: 'stale'; read: Change }
   /** A create that may or may not have arrived. `twins` are the server's rows that look like it. */
-  | { kind: 'uncertain'; twins: Row[] };
+  | { kind: 'uncertain'; twins: Row[] }
+  /** An offer to put back what the server lost in a restore. `twins` holds the row that now has its key. */
+  | { kind: 'lost'; twins: Row[] };
 
 export interface Entry {
-  /** Rises in the order of writing. */
+  /** Rises in the order of writing. Offers of lost rows come first, and count down from zero. */
   id: number;
   idempotencyKey: string;
   writtenAt: Date;
   change: Change;
   /** What a delete did to other rows. The server does the same by itself. */
   effects: Change[];
+  /** Shared by the entries that must arrive together. */
+  transaction?: number;
+  /** The rows that the transaction read, each as its `before`. One of its entries holds them all. */
+  reads?: Change[];
   /** Set before a request leaves, so that it outlives a crash. Unset only when it is known to have done nothing. */
   isInDoubt?: boolean;
   /** A request has left at some time, and may yet arrive. */
   wasTried?: boolean;
+  /** That request was a push. The server knows a repeat only if it comes the same way. */
+  wasPushed?: boolean;
+  /** The `after` of each version before a correction. Any of them may be the one that arrives. */
+  formerly?: Row[];
   /** The user has seen the conflict, and wants the delete all the same. */
   isForced?: boolean;
-  /** How many times running the server has answered 500, and what it said. */
+  /** A delete that was undone after it had been tried. The server is asked whether it is too late. */
+  isUndone?: boolean;
+  /** On the entries of an Undo: the id of the delete, or null if the server has had it. */
+  undoes?: number | null;
+  /** The key that a lost row had. */
+  formerKey?: Key;
+  /** How many times running it has failed while the server answered other requests, and with what. */
   failure?: { count: number; message: string };
   hold?: Hold;
 }
 
-export const idOf = ({ table, key }: Pick<Change, 'table' | 'key'>): string => rowId(table, key);
+export type RowName = Pick<Change, 'table' | 'key'>;
+
+export const idOf = ({ table, key }: RowName): string => rowId(table, key);
 export const changesOf = ({ change, effects }: Entry): Change[] => [change, ...effects];
+export const editionOf = ({ formerly }: Entry): number => formerly?.length ?? 0;
+
+/** The same write as a request that the server has never seen. */
+export function renewed({ id, writtenAt, change, effects, ...rest }: Entry): Entry {
+  const { transaction, reads, isForced, isUndone, undoes, formerKey } = rest;
+  const kept = { transaction, reads, isForced, isUndone, undoes, formerKey };
+  return { id, writtenAt, change, effects, ...kept, idempotencyKey: uuid() };
+}
+
+/** With other values, under the same id, so that it is still applied only once. */
+export function revised(entry: Entry, change: Change): Entry {
+  const { after } = entry.change;
+  const isNew = after && !isEqual(after, change.after);
+  return { ...entry, change, formerly: isNew ? [...(entry.formerly ?? []), after] : entry.formerly };
+}
+
+/** Puts every row of the entry through `map`. It gives the same entry if none comes out another. */
+export function mapChanges(entry: Entry, map: (change: Change) => Change): Entry {
+  let isChanged = false;
+  const watched = (change: Change): Change => {
+    const mapped = map(change);
+    isChanged ||= mapped !== change;
+    return mapped;
+  };
+  const result = {
+    ...entry,
+    change: watched(entry.change),
+    effects: entry.effects.map(watched),
+    reads: entry.reads?.map(watched),
+    formerly: entry.formerly?.map((after) => watched({ ...entry.change, after }).after!),
+  };
+  return isChanged ? result : entry;
+}
 
 export function typeOf({ before, after }: Change): 'insert' | 'update' | 'delete' {
   return !before ? 'insert' : after ? 'update' : 'delete';

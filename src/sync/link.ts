@@ -2,13 +2,14 @@
 import type { Condition } from '../query/query-data.js';
 import type { Schema } from '../schema/schema.js';
 import { OfflineError, RequestError, UnauthorizedError } from '../stores/rest/request-errors.js';
-import { messageOf } from '../support/errors.js';
+import { PairError, messageOf } from '../support/errors.js';
 import { Logger } from '../support/logger.js';
-import { type PullProgress, pull } from './pull.js';
-import { push } from './push.js';
-import type { Replica, SyncState } from './replica.js';
+import type { PullProgress } from './pull.js';
+import type { Replica } from './replica.js';
+import { hasWritesToSend, runRound } from './round.js';
 import { backoff, nextSyncAt } from './scheduler.js';
 import type { Server } from './server.js';
+import type { SyncState } from './state.js';
 import type { SyncStatus } from './status.js';
 
 const FEED_INTERVAL = 30_000;
@@ -34,16 +35,13 @@ function setbackFor(error: unknown, { setback }: SyncState): NonNullable<SyncSta
         ? 'unauthorized'
         : 'failing';
   const pause = Math.max(backoff(count), (error instanceof RequestError && error.retryAfter) || 0);
-  return {
-    kind,
-    message: messageOf(error),
-    count,
-    retryAt: kind === 'unauthorized' ? Infinity : Date.now() + pause,
-  };
+  return { kind, message: messageOf(error), count, retryAt: Date.now() + pause };
 }
 
 export class Link {
   readonly replica: Replica;
+  /** Whether a round of this page has got through. What other pages found may be long out of date. */
+  hasReached = false;
   readonly #settings: LinkSettings;
   #rounds = 0;
   #progress: PullProgress | null = null;
@@ -61,13 +59,17 @@ export class Link {
     const { outbox, state } = this.replica;
     let problems = 0;
     for (const { hold } of outbox.ledger.entries.values()) if (hold) problems++;
+    const problem = this.#breakdown ? 'failing' : (state.setback?.kind ?? (state.trouble && 'failing'));
+    const isStarting = this.#settings.isAutomatic && !this.hasReached && !problem;
     return {
-      state: this.#rounds > 0 ? 'syncing' : this.#breakdown ? 'failing' : (state.setback?.kind ?? 'idle'),
+      state: this.#rounds > 0 || isStarting ? 'syncing' : (problem ?? 'idle'),
+      hasReached: this.hasReached,
+      forbidden: [...state.forbidden],
       pending: outbox.ledger.entries.size - problems,
       problems,
       syncedAt: state.syncedAt ?? null,
       progress: this.#progress,
-      error: this.#breakdown?.message ?? state.setback?.message ?? null,
+      error: this.#breakdown?.message ?? (state.setback ?? state.trouble)?.message ?? null,
     };
   }
 
@@ -90,16 +92,16 @@ export class Link {
   }
 
   get #interval(): number {
-    return this.#settings.interval ?? (this.replica.state.pulled?.cursor ? FEED_INTERVAL : REFRESH_INTERVAL);
+    return this.#settings.interval ?? (this.replica.state.cursor ? FEED_INTERVAL : REFRESH_INTERVAL);
   }
 
   get #dueAt(): number {
     const { outbox, state } = this.replica;
-    // An entry that keeps failing waits for the next pull.
-    const stuck = new Set(
-      [...outbox.ledger.entries.values()].filter(({ failure }) => failure).map(({ id }) => id),
+    return nextSyncAt(
+      state,
+      !this.hasReached || hasWritesToSend(outbox.ledger, this.#settings.server),
+      this.#interval,
     );
-    return nextSyncAt(state, outbox.next(stuck) !== undefined, this.#interval);
   }
 
   async #run(isAsked: boolean): Promise<void> {
@@ -113,7 +115,7 @@ export class Link {
       });
       this.#breakdown = undefined;
     } catch (error) {
-      Logger.error(error);
+      if (!this.replica.isWiped) Logger.error(error);
       this.#breakdown = { message: messageOf(error), retryAt: Date.now() + FEED_INTERVAL };
     }
     this.#rounds--;
@@ -122,30 +124,31 @@ export class Link {
     settings.onStatus();
   }
 
-  /** Nothing is pulled while a write is in doubt: its row would come back as another's, and show twice. */
   async #round(isAsked: boolean): Promise<void> {
     const { replica, server, whereOf } = this.#settings;
+    const { state } = replica;
     const onProgress = (progress: PullProgress): void => {
       this.#progress = progress;
       this.#settings.onStatus();
     };
+    const isPulling =
+      isAsked ||
+      Boolean(state.setback ?? state.cursor) ||
+      nextSyncAt(state, false, this.#interval) <= Date.now();
     try {
-      await push(replica, server);
-      const { state } = replica;
-      const isPulling =
-        isAsked ||
-        state.setback ||
-        state.pulled?.cursor ||
-        nextSyncAt(state, false, this.#interval) <= Date.now();
-      if (isPulling) await pull({ replica, server, whereOf, onProgress });
-      // The pull may have reopened a conflict.
-      if (isPulling) await push(replica, server);
-      await replica.update((_, next) =>
-        Object.assign(next, { setback: undefined }, isPulling && { syncedAt: new Date() }),
-      );
+      await runRound({
+        replica,
+        server,
+        whereOf,
+        onProgress,
+        isPulling,
+        isThorough: isAsked || !this.hasReached,
+      });
+      await replica.update((_, next) => void (next.setback = undefined));
+      this.hasReached = true;
     } catch (error) {
-      if (!(error instanceof RequestError)) Logger.error(error);
-      await replica.update((_, state) => (state.setback = setbackFor(error, state)));
+      if (!(error instanceof PairError)) Logger.error(error);
+      await replica.update((_, next) => void (next.setback = setbackFor(error, next)));
     }
   }
 }

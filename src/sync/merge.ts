@@ -21,9 +21,3 @@ export function holdsChange(change: Change, theirs: Row, except: readonly string
       except.includes(name) || (name in theirs ? isAlike(theirs[name], change.after![name]) : !change.before),
   );
 }
-
-export function judge(change: Change, theirs: Row | null): 'send' | 'done' | 'conflict' {
-  if (!theirs) return change.after ? 'conflict' : 'done';
-  if (contestedNames(change, theirs).length > 0) return 'conflict';
-  return change.after && holdsChange(change, theirs) ? 'done' : 'send';
-}

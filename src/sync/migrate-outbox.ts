@@ -1,8 +1,8 @@
 import type { Catalog } from '../schema/catalog.js';
 import type { Key, Row } from '../schema/declarations.js';
 import { migrateRow } from '../stores/migrate.js';
-import type { Migration } from '../stores/migration.js';
-import type { Change, Entry } from './entry.js';
+import { type Migration, tableAfter } from '../stores/migration.js';
+import { type Change, type Entry, mapChanges } from './entry.js';
 import { Ledger, type Shadow } from './ledger.js';
 
 /** Puts the rows inside the outbox through the migrations that the tables have been through. */
@@ -12,8 +12,7 @@ export function migrateOutbox(
   migrations: readonly Migration[],
   catalog: Catalog,
 ): Ledger {
-  const tableOf = (table: string): string =>
-    migrations.reduce((name, migration) => (migration.renamedFrom === name ? migration.table : name), table);
+  const tableOf = (table: string): string => tableAfter(table, migrations);
   const rowOf = (table: string, row: Row | null): Row | null =>
     row && migrateRow(table, structuredClone(row), migrations);
   const keyOf = (table: string, row: Row | null, key: Key): Key =>
@@ -28,18 +27,13 @@ export function migrateOutbox(
     return { table, key, before, after };
   }
 
-  // A conflict is judged afresh, against the server's rows in their new shape.
+  // Conflicts and rejections are judged afresh, with the rows in their new shape.
   const migrated = entries.map((entry): Entry => {
-    const hold =
-      entry.hold?.kind === 'conflict'
-        ? undefined
-        : entry.hold?.kind === 'uncertain'
-          ? { ...entry.hold, twins: [] }
-          : entry.hold;
-    return { ...entry, hold, change: changeOf(entry.change), effects: entry.effects.map(changeOf) };
+    const hold = entry.hold && 'twins' in entry.hold ? { ...entry.hold, twins: [] } : undefined;
+    return { ...mapChanges(entry, changeOf), hold };
   });
 
-  const ledger = new Ledger();
+  const ledger = new Ledger(catalog);
   for (const { table, key, row } of shadows)
     ledger.setShadow(
       { table: tableOf(table), key: newKeys.get(JSON.stringify([table, key])) ?? key },

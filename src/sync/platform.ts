@@ -31,9 +31,12 @@ export async function databaseOf(
     return await directory.change(async (tables) => {
       const own = JSON.stringify(user ?? null);
       let number = await tables.getEntry<number>('owner', own);
-      const inherited = number === undefined ? await tables.getEntry<number>('owner', 'null') : undefined;
+      const count = (await tables.getEntry<number>('owner', 'count')) ?? 0;
+      // Once anyone has signed in, what is written between two users may be the last one's.
+      const inherited =
+        number === undefined && count === 1 ? await tables.getEntry<number>('owner', 'null') : undefined;
       if (number === undefined) {
-        number = inherited ?? ((await tables.getEntry<number>('owner', 'count')) ?? 0) + 1;
+        number = inherited ?? count + 1;
         tables.setEntry('owner', inherited ? 'null' : 'count', inherited ? undefined : number);
         tables.setEntry('owner', own, number);
       }

@@ -1,16 +1,20 @@
 // Brings the local copy up to date: through the change feed where there is one, and otherwise by reading it all.
 import { filterRows } from '../query/evaluate.js';
-import { selectKeys } from '../query/store.js';
 import type { Condition } from '../query/query-data.js';
-import type { Row } from '../schema/declarations.js';
+import { selectKeys } from '../query/store.js';
+import type { Key, Row } from '../schema/declarations.js';
 import { identify } from '../schema/keys.js';
 import type { Schema } from '../schema/schema.js';
 import { checkSent } from '../stores/rest/paging.js';
-import { PairError } from '../support/errors.js';
-import { chunksOf } from '../support/objects.js';
+import { OfflineError, RequestError, UnauthorizedError, isRefusal } from '../stores/rest/request-errors.js';
+import { PairError, messageOf } from '../support/errors.js';
+import { chunksOf, groupBy, own, pick } from '../support/objects.js';
 import { isProvisional } from '../support/provisional-keys.js';
+import { changesOf } from './entry.js';
 import type { PulledRow, Replica } from './replica.js';
-import type { Server } from './server.js';
+import { type Server, isAboutVersions } from './server.js';
+import { type SyncState, forgetPulls } from './state.js';
+import { startTrail } from './trail.js';
 
 export interface PullProgress {
   table: string;
@@ -27,76 +31,204 @@ export interface PullJob {
   onProgress(progress: PullProgress): void;
 }
 
-/** To the local copy, a row that is not to be kept is one that is gone. */
-function kept(job: PullJob, pulled: PulledRow): PulledRow {
-  const { schema, row } = pulled;
-  const where = job.whereOf(schema);
-  if (!row || where.length === 0) return pulled;
-  checkSent(schema, [row], { where });
-  return filterRows(schema, [row], where).length > 0 ? pulled : { ...pulled, row: null };
-}
+class Pull {
+  readonly #job: PullJob;
+  /** The tables that have given no trouble so far, and those of them that the feed keeps whole. */
+  readonly #usable: Set<Schema>;
+  readonly #whole = new Set<Schema>();
+  readonly #forbidden: Schema[] = [];
+  #trouble: string | undefined;
 
-async function refreshTable(job: PullJob, schema: Schema): Promise<void> {
-  const { replica, server } = job;
-  const toPulled = (row: Row): PulledRow => kept(job, { schema, key: schema.keyOf(row), row });
-  const held = await selectKeys(replica.local, schema, {});
-  const unsent = [...replica.outbox.ledger.entries.values()]
-    .flatMap(({ change, effects }) => [change, ...effects])
-    .filter(({ table }) => table === schema.table);
-  const keys = [...held, ...unsent.map(({ key }) => key)];
-  const unseen = new Map(
-    keys.filter((key) => ![key].flat().some(isProvisional)).map((key) => [identify(key), key]),
-  );
-
-  let done = 0;
-  let storing: Promise<void> = Promise.resolve();
-  for await (const { rows, total } of server.scan(schema, job.whereOf(schema))) {
-    // One page is stored while the next is on its way.
-    await storing;
-    storing = replica.receive(rows.map(toPulled));
-    storing.catch(() => undefined);
-    for (const row of rows) unseen.delete(identify(schema.keyOf(row)));
-    job.onProgress({ table: schema.table, done: (done += rows.length), total });
+  constructor(job: PullJob) {
+    this.#job = job;
+    this.#usable = new Set(job.replica.local.catalog.schemas);
   }
-  await storing;
 
-  // A row may only have slipped between two pages, so the server is asked about each before it goes.
-  for (const chunk of chunksOf([...unseen.values()], 500)) {
-    const rows = await server.get(schema, chunk);
-    await replica.receive(chunk.map((key, index) => kept(job, { schema, key, row: rows[index]! })));
+  async run(): Promise<string | undefined> {
+    const { replica, server } = this.#job;
+    for (const schema of this.#usable) {
+      const disagreement = server.disagreementOn(schema);
+      if (disagreement) this.#leaveOut(schema, disagreement);
+    }
+
+    const hasFeed = server.features?.changes;
+    if (!hasFeed || !(await this.#catchUp())) {
+      this.#whole.clear();
+      await replica.update((_, state) => forgetPulls(state));
+      // The cursor is taken first, so that the feed then brings whatever changes during the reading.
+      if (hasFeed) await this.#follow();
+    }
+
+    const unread = [...this.#usable].filter((schema) => !this.#whole.has(schema));
+    for (const schema of unread) await this.#apart(schema, () => this.#readTable(schema));
+    if (hasFeed && unread.some((schema) => this.#whole.has(schema)) && !(await this.#follow()))
+      throw new PairError('CURSOR_EXPIRED', 'The server’s data was replaced while it was being read.');
+
+    await this.#readUnsure();
+    await this.#dropForbidden();
+    await replica.update((_, state, tables) => startTrail(tables, state));
+    return this.#trouble;
   }
-}
 
-/** False if the server no longer knows the cursor. */
-async function followFeed(job: PullJob, scope: string, since: string): Promise<boolean> {
-  const { replica, server } = job;
-  for (let cursor = since, more = true; more;) {
-    const page = await server.changes(replica.local.catalog.schemas, cursor);
-    if (!page) return false;
-    ({ cursor, more } = page);
-    await replica.receive(
-      page.rows.map((pulled) => kept(job, pulled)),
-      (state) => (state.pulled = { scope, cursor }),
+  #scopeOf(schema: Schema): string {
+    const { replica, server } = this.#job;
+    const shown = own(server.features?.resources, server.endpointOf(schema).path)?.fields;
+    const names = schema.properties.map(({ name }) => name);
+    const migrations = [replica.state.migrations, server.features?.migrations];
+    return JSON.stringify([
+      names,
+      names.filter((name) => shown?.includes(name)),
+      this.#job.whereOf(schema),
+      migrations,
+    ]);
+  }
+
+  #leaveOut(schema: Schema, trouble?: unknown): void {
+    this.#usable.delete(schema);
+    this.#whole.delete(schema);
+    if (trouble) this.#trouble ??= messageOf(trouble);
+    else this.#forbidden.push(schema);
+  }
+
+  /** What goes wrong with one table, while the server answers otherwise, stops no other. */
+  async #apart(schema: Schema, work: () => Promise<void>): Promise<void> {
+    const { server } = this.#job;
+    try {
+      await work();
+    } catch (error) {
+      const isForbidden = server.isForbidding(error);
+      const isGeneral =
+        error instanceof RequestError
+          ? error instanceof OfflineError || error instanceof UnauthorizedError || error.status === 429
+          : !isRefusal(error);
+      if (isAboutVersions(error) || (isGeneral && !isForbidden)) throw error;
+      await (error instanceof RequestError ? server.reach() : server.corroborate());
+      this.#leaveOut(schema, isForbidden ? undefined : error);
+    }
+  }
+
+  /** To the local copy, a row that is not to be kept is one that is gone. */
+  #kept(schema: Schema, key: Key, row: Row | null): PulledRow {
+    const where = this.#job.whereOf(schema);
+    if (!row || where.length === 0) return { schema, key, row };
+    checkSent(schema, [row], { where });
+    return { schema, key, row: filterRows(schema, [row], where)[0] ?? null };
+  }
+
+  #store(rows: readonly PulledRow[], alongside?: (state: SyncState) => void): Promise<void> {
+    const { replica, server } = this.#job;
+    const { mark } = server;
+    return replica.receive(rows, (state) => {
+      state.mark = mark;
+      alongside?.(state);
+    });
+  }
+
+  /** False if every table must be read again. */
+  async #catchUp(): Promise<boolean> {
+    const { cursor, scopes } = this.#job.replica.state;
+    for (const schema of this.#usable)
+      if (own(scopes, schema.table) === this.#scopeOf(schema)) this.#whole.add(schema);
+    if (!cursor) return false;
+    // The first revision refuses the whole feed for one resource, and does not say which.
+    return this.#follow().catch((error: unknown) =>
+      isRefusal(error) && !isAboutVersions(error) ? false : Promise.reject(error as Error),
     );
   }
-  return true;
+
+  /** False if the server no longer knows the cursor. */
+  async #follow(): Promise<boolean> {
+    const { replica, server } = this.#job;
+    for (let more = true; more;) {
+      const asked = [...(server.features?.revision ? this.#usable : this.#whole)];
+      const answer = await server.changes(asked, replica.state.cursor);
+      if (!answer) return false;
+      const { changes, cursor, forbidden = [] } = answer.page;
+      const byResource = groupBy(changes, ({ resource }) => resource);
+      const rows: PulledRow[][] = [];
+
+      for (const schema of asked) {
+        const endpoint = server.endpointOf(schema);
+        if (forbidden.includes(endpoint.path)) this.#leaveOut(schema);
+        // Reading it whole then says what is wrong.
+        if (answer.page.missing?.includes(endpoint.path)) this.#whole.delete(schema);
+        try {
+          const listed = (this.#whole.has(schema) && byResource.get(endpoint.path)) || [];
+          rows.push(
+            listed.map(({ key, data }) =>
+              this.#kept(schema, key, data && endpoint.toRow(data, answer.reply)),
+            ),
+          );
+        } catch (error) {
+          this.#leaveOut(schema, error);
+        }
+      }
+      const tables = [...this.#whole].map(({ table }) => table);
+      await this.#store(rows.flat(), (state) =>
+        Object.assign(state, { cursor, scopes: pick(state.scopes, tables) }),
+      );
+      ({ more } = answer.page);
+    }
+    return true;
+  }
+
+  async #heldKeys(schema: Schema): Promise<Key[]> {
+    const { local, outbox } = this.#job.replica;
+    const held = await selectKeys(local, schema, {});
+    const unsent = [...outbox.ledger.entries.values()]
+      .flatMap(changesOf)
+      .filter(({ table }) => table === schema.table);
+    return [...held, ...unsent.map(({ key }) => key)].filter((key) => ![key].flat().some(isProvisional));
+  }
+
+  async #readTable(schema: Schema): Promise<void> {
+    const job = this.#job;
+    const unseen = new Map((await this.#heldKeys(schema)).map((key) => [identify(key), key]));
+    let done = 0;
+    let storing: Promise<void> = Promise.resolve();
+    for await (const { rows, total } of job.server.scan(schema, job.whereOf(schema))) {
+      // One page is stored while the next is on its way.
+      await storing;
+      storing = this.#store(rows.map((row) => this.#kept(schema, schema.keyOf(row), row)));
+      storing.catch(() => undefined);
+      for (const row of rows) unseen.delete(identify(schema.keyOf(row)));
+      job.onProgress({ table: schema.table, done: (done += rows.length), total });
+    }
+    await storing;
+
+    // A row may only have slipped between two pages, so the server is asked about each before it goes.
+    for (const chunk of chunksOf([...unseen.values()], 500)) await this.#readKeys(schema, chunk);
+    await this.#store(
+      [],
+      (state) => (state.scopes = { ...state.scopes, [schema.table]: this.#scopeOf(schema) }),
+    );
+    this.#whole.add(schema);
+  }
+
+  async #readKeys(schema: Schema, keys: readonly Key[]): Promise<void> {
+    const rows = await this.#job.server.get(schema, keys);
+    await this.#store(keys.map((key, index) => this.#kept(schema, key, rows[index]!)));
+  }
+
+  async #readUnsure(): Promise<void> {
+    const { replica } = this.#job;
+    for (const [table, names] of groupBy(replica.state.unsure, (name) => name.table)) {
+      const schema = replica.local.catalog.find(table);
+      const keys = names.map(({ key }) => key);
+      if (schema && this.#usable.has(schema)) await this.#apart(schema, () => this.#readKeys(schema, keys));
+    }
+  }
+
+  async #dropForbidden(): Promise<void> {
+    const { replica } = this.#job;
+    for (const schema of this.#forbidden) {
+      const isDropped = replica.state.forbidden.includes(schema.table);
+      for (const keys of chunksOf(isDropped ? [] : await this.#heldKeys(schema), 2000))
+        await this.#store(keys.map((key) => ({ schema, key, row: null })));
+    }
+    await replica.update((_, state) => void (state.forbidden = this.#forbidden.map(({ table }) => table)));
+  }
 }
 
-export async function pull(job: PullJob): Promise<void> {
-  const { replica, server } = job;
-  const { schemas } = replica.local.catalog;
-  const { pulled } = replica.state;
-  const scope = JSON.stringify(
-    schemas.map((schema) => [schema.table, schema.properties.map(({ name }) => name), job.whereOf(schema)]),
-  );
-  const hasFeed = (await server.features())?.changes;
-  if (hasFeed && pulled?.cursor && pulled.scope === scope && (await followFeed(job, scope, pulled.cursor)))
-    return;
-
-  // The cursor is taken first, so that the feed then brings whatever changes during the reading.
-  const cursor = hasFeed ? (await server.changes(schemas, null))!.cursor : null;
-  for (const schema of schemas) await refreshTable(job, schema);
-  await replica.update((_, state) => void (state.pulled = { scope, cursor }));
-  if (cursor !== null && !(await followFeed(job, scope, cursor)))
-    throw new PairError('CURSOR_EXPIRED', 'The server’s data was replaced while it was being read.');
-}
+/** It gives the reason why a table that the user may have was left out, if one was. */
+export const pull = (job: PullJob): Promise<string | undefined> => new Pull(job).run();

@@ -1,63 +1,191 @@
-import { RequestError } from '../stores/rest/request-errors.js';
+// Sends the outbox, and finds the write at fault when a request fails.
+import { RequestError, UnauthorizedError, hasCode } from '../stores/rest/request-errors.js';
+import { warnOfLostFields } from '../stores/rest/versions.js';
 import { PairError } from '../support/errors.js';
-import { isEqual } from '../support/objects.js';
+import { notices } from '../support/notices.js';
+import { groupBy, isEqual } from '../support/objects.js';
+import { Translator, labelFor } from '../support/translator.js';
 import { deliver } from './delivery.js';
-import type { Entry } from './entry.js';
+import { type Entry, idOf } from './entry.js';
+import type { Ledger } from './ledger.js';
+import { type Limits, type Load, nextLoad, transactionOf } from './loading.js';
+import { forNow, rejection } from './obstacles.js';
+import type { Outbox } from './outbox.js';
+import { sendParcels } from './parcels.js';
 import type { Replica } from './replica.js';
-import type { Server } from './server.js';
+import { PUSH_REFUSED, type Server, isAboutVersions } from './server.js';
+import { syncText } from './strings.js';
+import { type Aftermath, type Ruling, settle } from './verdicts.js';
 
-/** After this many 500s running, an entry is still retried, but no longer holds up those that do not need it. */
-export const PATIENCE = 8;
-/** A server that answers so has not carried the request out. */
-const UNTOUCHED = [401, 429, 503];
+/** After this many failures running, while the server answers other requests, a write is set aside. */
+const PATIENCE = 5;
+/** How often one guard is brought up to date in a run. */
+const MAX_ROUNDS = 4;
+/** Whoever answers so has not carried the request out. A gateway's 503 may come after the server has. */
+const UNTOUCHED = [401, 413, 429];
+/** No proxy's limit is lower, so a 413 for less has another cause. */
+const SMALLEST_LIMIT = 16_000;
+const NAMED_KEYS = 10;
+const ENTRY_CHANGED = 'ENTRY_CHANGED';
 
-async function pushOne(replica: Replica, server: Server, entry: Entry): Promise<void> {
-  const { catalog } = replica.local;
-  const features = await server.features();
-  const isExact = Boolean(features?.idempotency && features.batch);
-
-  const markInDoubt = (): Promise<void> =>
-    replica.update(({ ledger }) => {
-      const current = ledger.entries.get(entry.id);
-      if (!isEqual(current?.change, entry.change))
-        throw new PairError('ENTRY_CHANGED', 'The write was discarded meanwhile.');
-      if (!current!.isInDoubt) ledger.put({ ...current!, isInDoubt: true, wasTried: true });
-    });
-  const outcome = await deliver({ server, catalog, isExact, markInDoubt }, entry);
-  if ('hold' in outcome)
-    return replica.updateEntry(entry.id, (current, outbox) => outbox.hold(current, outcome.hold));
-
-  // The reply to a repeat is the first reply, and the row may have changed since.
-  const schema = catalog.find(entry.change.table)!;
-  const key = outcome.row ? schema.keyOf(outcome.row) : entry.change.key;
-  const [latest] = entry.wasTried ? await server.get(schema, [key]) : [outcome.row];
-  await replica.updateEntry(entry.id, (current, outbox) => {
-    outbox.acknowledge(current, outcome.row, outcome.dropped);
-    outbox.ledger.setShadow({ table: schema.table, key }, latest!);
-  });
-}
-
-/** Sends the outbox in order. It throws at the first failure that is worth waiting out. */
-export async function push(replica: Replica, server: Server): Promise<void> {
-  const passedOver = new Set<number>();
-  for (let entry; (entry = await replica.update((outbox) => outbox.next(passedOver)));) {
-    const { id, isInDoubt, failure } = entry;
-    try {
-      await pushOne(replica, server, entry);
-    } catch (error) {
-      if (error instanceof PairError && error.code === 'ENTRY_CHANGED') continue;
-      if (!(error instanceof RequestError)) throw error;
-      const count = error.status === 500 ? (failure?.count ?? 0) + 1 : 0;
-      await replica.updateEntry(id, (current, { ledger }) => {
-        const doubt = UNTOUCHED.includes(error.status) ? isInDoubt : current.isInDoubt;
-        ledger.put({
-          ...current,
-          isInDoubt: doubt,
-          failure: count > 0 ? { count, message: error.message } : failure,
-        });
-      });
-      if (count < PATIENCE) throw error;
-      passedOver.add(id);
-    }
+function markInDoubt(ledger: Ledger, entries: readonly Entry[], wasPushed: boolean): void {
+  for (const { id, change, isUndone } of entries) {
+    const current = ledger.entries.get(id);
+    if (!current || !isEqual(current.change, change) || current.isUndone !== isUndone)
+      throw new PairError(ENTRY_CHANGED, 'The write was changed meanwhile.');
+    if (!current.isInDoubt || Boolean(current.wasPushed) !== wasPushed)
+      ledger.put({ ...current, isInDoubt: true, wasTried: true, wasPushed });
   }
 }
+
+/** For a request that did nothing. A push stays tried, which costs nothing and covers a copy that is still on its way. */
+function unmark(ledger: Ledger, sent: readonly Entry[], isRefused = false): void {
+  for (const { id, isInDoubt, wasTried, wasPushed } of sent) {
+    const current = ledger.entries.get(id);
+    if (current)
+      ledger.put({
+        ...current,
+        isInDoubt: isInDoubt && !isRefused,
+        ...(!current.wasPushed && { wasTried, wasPushed }),
+      });
+  }
+}
+
+class PushRun {
+  readonly #replica: Replica;
+  readonly #server: Server;
+  readonly #limits: Limits = {
+    units: Infinity,
+    writes: new Map(),
+    isPushRefused: false,
+    passedOver: new Set(),
+  };
+  readonly #rounds = new Map<string, number>();
+  #failure: PairError | undefined;
+
+  constructor(replica: Replica, server: Server) {
+    this.#replica = replica;
+    this.#server = server;
+  }
+
+  async run(): Promise<PairError | undefined> {
+    for (let load; (load = await this.#replica.update((outbox, state) => this.#take(outbox, state)));) {
+      let rulings: Ruling[];
+      try {
+        rulings = await this.#send(load);
+      } catch (error) {
+        if (hasCode(error, ENTRY_CHANGED) || (await this.#narrowDown(error, load))) continue;
+        return error as PairError;
+      }
+      await this.#record(rulings);
+    }
+    return this.#failure;
+  }
+
+  #take(outbox: Outbox, state: Replica['state']): Load | undefined {
+    this.#server.agreeOnMigrations(state);
+    const load = nextLoad(outbox, this.#server, this.#limits);
+    if (load?.parcels) markInDoubt(outbox.ledger, load.entries, true);
+    return load;
+  }
+
+  async #send({ entries, parcels }: Load): Promise<Ruling[]> {
+    const [replica, server] = [this.#replica, this.#server];
+    const { catalog } = replica.local;
+    if (parcels) return sendParcels(server, catalog, parcels);
+    const mark = (part: readonly Entry[]): Promise<void> =>
+      replica.update(({ ledger }) => markInDoubt(ledger, part, false));
+    return [await deliver({ server, catalog, markInDoubt: mark }, entries)];
+  }
+
+  /** One transaction, before anything else can fail: what is confirmed is never sent again. */
+  async #record(rulings: readonly Ruling[]): Promise<void> {
+    const aftermath: Aftermath = { unsure: [], rekeyed: [], putBack: new Set() };
+    await this.#replica.update((outbox, state) => {
+      for (const ruling of rulings) {
+        const [sent, verdict] = ruling;
+        if (verdict.outcome !== 'applied') unmark(outbox.ledger, sent, verdict.outcome === 'refused');
+        settle(outbox, ruling, aftermath);
+        const failure = verdict.outcome === 'failed' ? verdict : this.#endlessConflict(ruling, rulings);
+        if (!failure || this.#countFailure(outbox, sent[failure.index]!, failure.error)) continue;
+        this.#limits.passedOver.add(sent[failure.index]!.id);
+        this.#failure ??= failure.error;
+      }
+      state.unsure.push(...aftermath.unsure);
+      state.mark = this.#server.mark;
+    });
+
+    for (const schema of aftermath.putBack)
+      warnOfLostFields(this.#server.endpointOf(schema), this.#server.features);
+    for (const [{ table }, records] of groupBy(aftermath.rekeyed, ({ schema }) => schema)) {
+      const pairs = records.map(({ from, to }) => `${String(from)} → ${String(to)}`);
+      const named = pairs.length > NAMED_KEYS ? [...pairs.slice(0, NAMED_KEYS), '…'] : pairs;
+      notices.emit({
+        message: syncText('NEW_KEYS', [labelFor(table), named.join(', ')]),
+        offerReload: false,
+      });
+    }
+  }
+
+  /** A write that is judged again and again, with nothing for the user to decide, counts as failing. */
+  #endlessConflict(ruling: Ruling, all: readonly Ruling[]): { index: number; error: PairError } | undefined {
+    const [[entry], verdict] = ruling;
+    if (verdict.outcome !== 'stale' && !(verdict.outcome === 'skipped' && ruling === all[0]))
+      return undefined;
+    const guard = verdict.outcome === 'stale' ? verdict.failures[0]?.[0] : undefined;
+    const { table, key } = guard?.change ?? entry!.change;
+    const slot = `${(guard?.entry ?? entry!).id} ${idOf({ table, key })}`;
+    this.#rounds.set(slot, (this.#rounds.get(slot) ?? 0) + 1);
+    if (this.#rounds.get(slot)! <= MAX_ROUNDS) return undefined;
+    return {
+      index: 0,
+      error: new PairError('RECORD_BUSY', Translator.do('RECORD_CHANGED', [table, String(key)])),
+    };
+  }
+
+  /** Tells whether the entry is now out of the way. */
+  #countFailure(outbox: Outbox, { id }: Entry, { message }: Error): boolean {
+    const entry = outbox.ledger.entries.get(id);
+    if (!entry || entry.hold) return true;
+    const failed = { ...entry, failure: { count: (entry.failure?.count ?? 0) + 1, message } };
+    if (failed.failure.count < PATIENCE) outbox.ledger.put(failed);
+    else outbox.hold(failed, forNow(rejection(message)));
+    return failed.failure.count >= PATIENCE;
+  }
+
+  /** Throws if the failure is not this request's alone. Otherwise it tells whether to go on at once. */
+  async #narrowDown(error: unknown, { entries, parcels }: Load): Promise<boolean> {
+    const [replica, limits] = [this.#replica, this.#limits];
+    const status = error instanceof RequestError ? error.status : undefined;
+    const isPushRefused = hasCode(error, PUSH_REFUSED);
+    if (isPushRefused || isAboutVersions(error) || UNTOUCHED.includes(status!))
+      await replica.update(({ ledger }) => unmark(ledger, entries));
+    if (!isPushRefused && (status === undefined || status === 429 || error instanceof UnauthorizedError))
+      throw error;
+    await this.#server
+      .reach()
+      .catch((other: unknown) => Promise.reject((isPushRefused ? other : error) as Error));
+
+    const first = entries[0]!;
+    const size = parcels?.[0]!.bytes ?? JSON.stringify(entries.map(({ change }) => change.after)).length;
+    const isTooLarge = status === 413 && size > SMALLEST_LIMIT;
+    if (isPushRefused || (parcels && !this.#server.features?.push)) limits.isPushRefused = true;
+    else if (parcels && parcels.length > 1) limits.units = Math.ceil(parcels.length / 2);
+    else if (isTooLarge && (parcels || entries.length > 1))
+      limits.writes.set(transactionOf(first), Math.floor(entries.length / 2));
+    else {
+      limits.units = Infinity;
+      return replica.update((outbox) => {
+        const current = outbox.ledger.entries.get(first.id);
+        if (!isTooLarge || !current) return this.#countFailure(outbox, first, error as Error);
+        outbox.hold(current, { ...rejection(syncText('TOO_LARGE')), retryAt: Infinity });
+        return true;
+      });
+    }
+    return true;
+  }
+}
+
+/** It throws if the server cannot be reached, and gives the error of a write that is worth another try later. */
+export const push = (replica: Replica, server: Server): Promise<PairError | undefined> =>
+  new PushRun(replica, server).run();

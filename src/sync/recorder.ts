@@ -12,7 +12,8 @@ import { type Change, idOf, namesOf } from './entry.js';
 export interface Recorded {
   change: Change;
   effects: Change[];
-  /** For each of those, the row that the local copy held. */
+  reads?: Change[];
+  /** For each of those changes, the row that the local copy held. */
   stored: (Row | null)[];
 }
 
@@ -93,6 +94,26 @@ export class Recorder {
       }
       recorded.push({ change, effects, stored: changes.map(({ before }) => before) });
     }
+    const reads = this.#readsOf(recorded);
+    if (recorded[0] && reads.length > 0) recorded[0].reads = reads;
     return [...recorded, ...completions];
+  }
+
+  /** A create already needs its key to be free, and a delete by itself its row to be unchanged or gone. */
+  #readsOf(recorded: readonly Recorded[]): Change[] {
+    const isCovering = ({ before, after }: Change): boolean => !before || (!after && recorded.length === 1);
+    const covered = new Set(
+      recorded
+        .map(({ change }) => change)
+        .filter(isCovering)
+        .map(idOf),
+    );
+    return this.#writes
+      .filter((write) => write.type === 'expect')
+      .filter(
+        ({ isLocal, schema, key, row }) =>
+          !isLocal && !(covered.has(rowId(schema.table, key)) && (!row || recorded.length === 1)),
+      )
+      .map(({ schema: { table }, key, row }) => copy({ table, key, before: row, after: null }));
   }
 }

@@ -15,8 +15,12 @@ import { Ledger, type Shadow } from './ledger.js';
 import { migrateOutbox } from './migrate-outbox.js';
 import { Outbox } from './outbox.js';
 import { Recorder, withFinalKeysIn } from './recorder.js';
+import { type SyncState, newState, upgradeState } from './state.js';
+import { syncText } from './strings.js';
+import { endTrail, extendTrail } from './trail.js';
+import { takeUndo } from './undo.js';
 
-const FORMAT_VERSION = 1;
+export const COPY_WIPED = 'COPY_WIPED';
 const SYNC = 'sync';
 const OUTBOX = 'outbox';
 const SHADOW = 'shadow';
@@ -24,19 +28,13 @@ const FINAL_KEY = 'final-key';
 /** For drafts and history entries that still name a provisional key. */
 const KEPT_FINAL_KEYS = 5000;
 
-/** What is kept beside the outbox. */
-export interface SyncState {
-  format: number;
-  /** Changes with the outbox, which tells a tab that what it holds in memory is stale. */
-  version: string;
-  lastEntry: number;
-  lastFinalKey: number;
-  migrations: string[];
-  /** `scope` says for which models, fields and rows the copy is whole. */
-  pulled?: { scope: string; cursor: string | null };
-  syncedAt?: Date;
-  /** Why the last attempt stopped, and when the next is due. */
-  setback?: { kind: 'offline' | 'unauthorized' | 'failing'; message: string; count: number; retryAt: number };
+/** It gives the last provisional key that the table has used. */
+export async function startProvisionalKeys(tables: Tables, { table }: Schema): Promise<number> {
+  const last = await tables.getEntry<number>(SEQUENCE, table);
+  if (isProvisional(last)) return last;
+  const start = FIRST_PROVISIONAL_KEY + Math.floor(Math.random() * 7e12);
+  tables.setEntry(SEQUENCE, table, start);
+  return start;
 }
 
 export interface PulledRow {
@@ -50,20 +48,17 @@ export class Replica {
   /** As of this tab's last transaction. Change them only through `update()`. */
   outbox: Outbox;
   state: SyncState;
+  /** Set once the browser is found to have cleared the database. The replica is then of no more use. */
+  isWiped = false;
   readonly #migrations: readonly Migration[];
+  #copy: string | undefined;
   #refreshing: Promise<void> | undefined;
 
   constructor(local: LocalStore, migrations: readonly Migration[] = []) {
     this.local = local;
     this.#migrations = migrations;
-    this.outbox = new Outbox(local.catalog, new Ledger());
-    this.state = {
-      format: FORMAT_VERSION,
-      version: '',
-      lastEntry: 0,
-      lastFinalKey: 0,
-      migrations: migrations.map(({ name }) => name),
-    };
+    this.outbox = new Outbox(new Ledger(local.catalog));
+    this.state = newState([]);
   }
 
   /** Runs `work` on the current outbox and state, and stores what it changed. */
@@ -78,11 +73,13 @@ export class Replica {
         const state = structuredClone(this.state);
         const outcome = await work(outbox, state, tables);
         newKeys = outbox.newKeys.splice(0).filter(([from]) => isProvisional(from));
+        if (outbox.learned.length > 0) extendTrail(tables, state, outbox.learned.splice(0));
         await this.#storeOutbox(tables, state, newKeys);
         isChanged = !isEqual(state, this.state);
         if (isChanged) tables.setEntry(SYNC, 'state', (this.state = state));
         return outcome;
       });
+      this.#copy = this.state.copy;
       for (const [from, to] of newKeys) finalKeys.set(from as number, to as number);
       if (finalKeys.size > knownKeys) keyChanges.emit();
       if (isChanged) this.local.announce({ tables: [] });
@@ -115,21 +112,24 @@ export class Replica {
     return this.update(async (outbox, state, tables) => {
       const writes = given.map(withFinalKeysIn);
       for (const schema of new Set(writes.map((write) => write.schema)))
-        await this.#startProvisionalKeys(tables, schema);
+        if (schema.autoKey) await startProvisionalKeys(tables, schema);
       const recorder = new Recorder(writes);
       const rows = await applyWrites(this.local.catalog, tables, writes, options, recorder.observe);
-      for (const { stored, ...recorded } of recorder.finish()) {
-        outbox.add(
-          { ...recorded, id: ++state.lastEntry, idempotencyKey: uuid(), writtenAt: new Date() },
-          stored,
-        );
-      }
+      const all = recorder.finish();
+      const shared = { writtenAt: new Date(), transaction: all.length > 1 ? state.lastEntry + 1 : undefined };
+      const entries = all.map(({ stored, ...recorded }): Entry => {
+        const entry = { ...recorded, ...shared, id: ++state.lastEntry, idempotencyKey: uuid() };
+        outbox.add(entry, stored);
+        return entry;
+      });
+      if (options?.isUndo) takeUndo(outbox.ledger, entries);
+      else outbox.reconsider(entries);
       return rows;
     });
   }
 
   async reserveKeys(schema: Schema, count: number, above: number): Promise<number> {
-    await this.local.change((tables) => this.#startProvisionalKeys(tables, schema));
+    await this.local.change((tables) => startProvisionalKeys(tables, schema));
     return this.local.reserveKeys(schema, count, above);
   }
 
@@ -137,46 +137,53 @@ export class Replica {
   receive(pulled: readonly PulledRow[], alongside?: (state: SyncState) => void): Promise<void> {
     return this.update(async (outbox, state, tables) => {
       const stored = await Promise.all(pulled.map(({ schema, key }) => tables.get(schema, key)));
+      const creates = pulled.length > 0 ? outbox.doubtfulCreates : [];
+      const unsure = new Map(state.unsure.map((name) => [idOf(name), name]));
       for (const [index, { schema, key, row }] of pulled.entries()) {
-        if (outbox.receive(schema.table, key, row) || isEqual(row, stored[index])) continue;
-        if (!row) tables.delete(schema, key);
-        else if (stored[index] || !outbox.withholdTwin(schema.table, row)) tables.put(schema, key, row);
+        const name = { table: schema.table, key };
+        if (unsure.size > 0) unsure.delete(idOf(name));
+        if (outbox.receive(name, row) || isEqual(row, stored[index])) continue;
+        if (row && !stored[index] && outbox.withholdTwin(creates, schema.table, row)) {
+          unsure.set(idOf(name), name);
+          continue;
+        }
+        outbox.learned.push([schema.table, key, !stored[index]]);
+        if (row) tables.put(schema, key, row);
+        else tables.delete(schema, key);
       }
+      state.unsure = [...unsure.values()];
       alongside?.(state);
     });
   }
 
-  async #startProvisionalKeys(tables: Tables, { table, autoKey }: Schema): Promise<void> {
-    if (!autoKey || isProvisional(await tables.getEntry(SEQUENCE, table))) return;
-    tables.setEntry(SEQUENCE, table, FIRST_PROVISIONAL_KEY + Math.floor(Math.random() * 7e12));
-  }
-
   async #load(tables: Tables): Promise<void> {
-    const state = await tables.getEntry<SyncState>(SYNC, 'state');
-    if (state && state.format !== FORMAT_VERSION) {
-      throw new PairError(
-        'UNKNOWN_FORMAT',
-        `The outbox was written by a newer version of pair-spa (format ${state.format}), and was left untouched.`,
-      );
-    }
-    if (state?.version !== this.state.version) {
+    const stored = await tables.getEntry<SyncState>(SYNC, 'state');
+    const state = stored ? upgradeState(stored) : newState(this.#migrations.map(({ name }) => name));
+    this.isWiped ||= this.#copy !== undefined && this.#copy !== state.copy;
+    if (this.isWiped) throw new PairError(COPY_WIPED, syncText(COPY_WIPED));
+    if (state !== stored) tables.setEntry(SYNC, 'state', state);
+
+    if (state.version !== this.state.version) {
       const [entries, shadows, keys] = await Promise.all([
         tables.listEntries<Entry>(OUTBOX),
         tables.listEntries<Shadow>(SHADOW),
         tables.listEntries<[number, number]>(FINAL_KEY),
       ]);
-      const pending = this.#migrations.filter(({ name }) => state && !state.migrations.includes(name));
-      let ledger = new Ledger(entries, shadows);
-      if (state && pending.length > 0) {
+      const pending = this.#migrations.filter(({ name }) => !state.migrations.includes(name));
+      let ledger = new Ledger(this.local.catalog, entries, shadows);
+      if (pending.length > 0) {
         for (const shadow of shadows) tables.setEntry(SHADOW, idOf(shadow), undefined);
         ledger = migrateOutbox(entries, shadows, pending, this.local.catalog);
         state.migrations.push(...pending.map(({ name }) => name));
+        // These name rows as they were, and every table is read again.
+        state.unsure = [];
+        endTrail(tables, state);
         tables.setEntry(SYNC, 'state', state);
       }
-      this.outbox = new Outbox(this.local.catalog, ledger);
+      this.outbox = new Outbox(ledger);
       for (const [from, to] of keys) finalKeys.set(from, to);
     }
-    this.state = state ?? { ...this.state, lastEntry: 0 };
+    this.state = state;
   }
 
   async #storeOutbox(tables: Tables, state: SyncState, newKeys: [Key, Key][]): Promise<void> {

@@ -1,5 +1,5 @@
 // When a tab syncs by itself.
-import type { SyncState } from './replica.js';
+import type { SyncState } from './state.js';
 
 const FIRST_PAUSE = 1000;
 const LONGEST_PAUSE = 60_000;
@@ -14,12 +14,14 @@ export function backoff(failures: number): number {
  * whichever gets the lock first does the work, and the rest find nothing due.
  */
 export function nextSyncAt(
-  { setback, syncedAt }: SyncState,
+  { setback, trouble, syncedAt }: SyncState,
   hasWritesToSend: boolean,
   interval: number,
 ): number {
   if (setback) return setback.retryAt;
-  if (hasWritesToSend || !syncedAt) return 0;
+  if (hasWritesToSend) return 0;
+  if (trouble) return trouble.retryAt;
+  if (!syncedAt) return 0;
   // A clock that was set back must not put the next pull off.
   return syncedAt.getTime() > Date.now() ? 0 : syncedAt.getTime() + interval;
 }

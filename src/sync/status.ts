@@ -5,11 +5,14 @@ import type { FieldErrors } from '../support/errors.js';
 import { type Entry, namesOf, typeOf } from './entry.js';
 import { contestedNames } from './merge.js';
 import type { PullProgress } from './pull.js';
-import { PATIENCE } from './push.js';
 
 export interface SyncStatus {
   /** All but `syncing` say how the last attempt ended. */
   state: 'idle' | 'syncing' | 'offline' | 'unauthorized' | 'failing';
+  /** Whether this page has got through to the server. Until then, `idle` is only what an earlier one found. */
+  hasReached: boolean;
+  /** The tables that this user may not read, and that are left out of the copy. */
+  forbidden: string[];
   /** The writes that are waiting to be sent. */
   pending: number;
   /** The writes that are set aside for the user: rejected, in conflict or uncertain. */
@@ -39,32 +42,42 @@ export interface UnsentWrite {
   /** Why it was rejected, or what the server keeps failing with. */
   reason: string | null;
   errors: FieldErrors;
-  /** For an uncertain write, the server's records that may be this one. */
+  /** For an uncertain or lost write, the server's records that may be this one. */
   twins: Row[];
+  /** The same for writes that must arrive together. Null for one that stands alone. */
+  transaction: number | null;
+  /** A conflict with a restore: the server has lost `mine`. `twins` may hold the record that now has its key. */
+  isLost: boolean;
+  /** A conflict over a record that the transaction read, and that has changed since. */
+  staleRead: { table: string; key: Key; original: Row | null; theirs: Row | null } | null;
 }
 
 export function describeEntry(
-  { id, writtenAt, change, hold, failure }: Entry,
+  { id, writtenAt, change, hold, failure, transaction }: Entry,
   catalog: Catalog,
 ): UnsentWrite {
-  const theirs = hold?.kind === 'conflict' ? hold.theirs : null;
+  const isLost = hold?.kind === 'lost';
+  const read = hold?.kind === 'stale' ? hold.read : null;
+  const theirs = hold?.kind === 'conflict' ? hold.theirs : isLost || read ? change.before : null;
+  const schema = catalog.find(change.table);
+  const properties = namesOf(change).filter((name) => !schema || schema.find(name));
   return structuredClone({
     id,
     type: typeOf(change),
     table: change.table,
     key: change.key,
     writtenAt,
-    state: hold?.kind ?? 'waiting',
-    original: change.before,
+    state: hold?.kind === 'lost' || hold?.kind === 'stale' ? 'conflict' : (hold?.kind ?? 'waiting'),
+    original: isLost ? null : change.before,
     mine: change.after,
     theirs,
-    properties: namesOf(change).filter(
-      (name) => catalog.find(change.table)?.find(name) ?? !catalog.find(change.table),
-    ),
-    contested: theirs ? contestedNames(change, theirs) : [],
-    reason:
-      hold?.kind === 'rejected' ? hold.reason : failure && failure.count >= PATIENCE ? failure.message : null,
+    properties,
+    contested: theirs && isLost ? properties : theirs ? contestedNames(change, theirs) : [],
+    reason: hold?.kind === 'rejected' ? hold.reason : (failure?.message ?? null),
     errors: hold?.kind === 'rejected' ? hold.errors : {},
-    twins: hold?.kind === 'uncertain' ? hold.twins : [],
+    twins: hold && 'twins' in hold ? hold.twins : [],
+    transaction: transaction ?? null,
+    isLost,
+    staleRead: read && { table: read.table, key: read.key, original: read.before, theirs: read.after },
   });
 }

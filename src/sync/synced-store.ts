@@ -20,12 +20,13 @@ import { PairError } from '../support/errors.js';
 import { Logger } from '../support/logger.js';
 import { isEqual, own } from '../support/objects.js';
 import { finalKeys, mentionsProvisional } from '../support/provisional-keys.js';
-import { type Decision, decide } from './decisions.js';
+import { type Decision, decide, droppedBy } from './decisions.js';
 import { Link } from './link.js';
 import { type Platform, browserPlatform, databaseOf } from './platform.js';
 import { finalCondition, finalKeyOf, withFinalKeysIn } from './recorder.js';
 import { Replica } from './replica.js';
 import { Server } from './server.js';
+import { forgetPulls } from './state.js';
 import { type SyncStatus, type UnsentWrite, describeEntry } from './status.js';
 
 export interface SyncedStoreOptions extends LocalStoreOptions {
@@ -52,6 +53,8 @@ interface Opened {
 
 const UNOPENED: SyncStatus = {
   state: 'idle',
+  hasReached: false,
+  forbidden: [],
   pending: 0,
   problems: 0,
   syncedAt: null,
@@ -93,12 +96,19 @@ export class SyncedStore implements Store {
   }
 
   get status(): SyncStatus {
-    return this.#link?.status ?? UNOPENED;
+    return (
+      this.#link?.status ?? {
+        ...UNOPENED,
+        state: this.#opened && this.#options.autoSync !== false ? 'syncing' : 'idle',
+      }
+    );
   }
 
   /** Sends what is waiting, and pulls. It does not throw when the server cannot be reached: the status says so. */
   async sync(): Promise<SyncStatus> {
-    await (await this.#open()).sync();
+    const link = await this.#open();
+    await link.sync();
+    if (link.replica.isWiped) await (await this.#open()).sync();
     return this.status;
   }
 
@@ -110,9 +120,10 @@ export class SyncedStore implements Store {
 
   /** The writes that the server has not taken, oldest first. */
   async unsent(): Promise<UnsentWrite[]> {
-    const { replica } = await this.#open();
-    return replica.update(({ ledger }) =>
-      [...ledger.entries.values()].map((entry) => describeEntry(entry, this.#catalog)),
+    return this.#use((replica) =>
+      replica.update(({ ledger }) =>
+        [...ledger.entries.values()].map((entry) => describeEntry(entry, this.#catalog)),
+      ),
     );
   }
 
@@ -122,26 +133,43 @@ export class SyncedStore implements Store {
    */
   async resolve(write: UnsentWrite, decision: Decision): Promise<void> {
     const { replica } = await this.#open();
-    await replica.updateEntry(write.id, (entry, outbox, state) => {
+    await replica.updateEntry(write.id, (entry, outbox) => {
       const now = describeEntry(entry, this.#catalog);
-      if (now.state !== write.state || !isEqual(now.theirs, write.theirs)) throw recordChanged(now, now.key);
-      decide(outbox, entry, decision, this.#catalog);
-      // Its twins were kept out of the copy, and only a whole pull brings them again.
-      if (entry.hold?.kind === 'uncertain') state.pulled = state.syncedAt = undefined;
+      const seenIn = ({ state, theirs, staleRead }: UnsentWrite): unknown[] => [
+        state,
+        theirs,
+        staleRead ?? null,
+      ];
+      if (!isEqual(seenIn(now), seenIn(write))) throw recordChanged(now, now.key);
+      decide(outbox, entry, decision);
     });
   }
 
+  /** The further writes that would go with this one, if that were decided. */
+  dependantsOf({ id }: UnsentWrite, decision: Decision = 'discard'): Promise<UnsentWrite[]> {
+    return this.#use((replica) =>
+      replica.update(({ ledger }) => {
+        const entry = ledger.entries.get(id);
+        return (entry ? droppedBy(ledger, entry, decision) : []).map((one) =>
+          describeEntry(one, this.#catalog),
+        );
+      }),
+    );
+  }
+
   /** How many further writes would go if this one were discarded. */
-  async countDependants({ id }: UnsentWrite): Promise<number> {
-    return (await this.#open()).replica.update((outbox) => {
-      const entry = outbox.ledger.entries.get(id);
-      return entry ? outbox.dependants(entry).length - 1 : 0;
-    });
+  async countDependants(write: UnsentWrite): Promise<number> {
+    return (await this.dependantsOf(write)).length;
   }
 
   /** Whose data this is. A user whose session has expired stays, and can go on working. */
   get user(): RemoteUser | null {
     return this.remote.session.owner;
+  }
+
+  /** @internal */
+  get owner(): string | number | undefined {
+    return this.remote.owner;
   }
 
   signIn(email: string, password: string): Promise<RemoteUser> {
@@ -195,8 +223,12 @@ export class SyncedStore implements Store {
 
   async write(writes: readonly Write[], options?: WriteOptions): Promise<(Row | null)[]> {
     if (writes.every(({ schema }) => !this.#catalog.find(schema.table)))
-      return this.remote.write(writes.map(withFinalKeysIn));
-    return (await this.#open()).replica.write(writes, options);
+      return this.remote.write(writes.map(withFinalKeysIn), options);
+    const owner = options?.owner ?? this.user?.id;
+    return this.#use((replica) => {
+      this.remote.session.requireOwner(owner);
+      return replica.write(writes, options);
+    });
   }
 
   async reserveKeys(schema: Schema, count: number, above: number): Promise<number> {
@@ -226,10 +258,20 @@ export class SyncedStore implements Store {
     return finalKeys.size === knownKeys ? answer : read(replica.local);
   }
 
+  /** Once more on a new copy, if the work finds that the browser has cleared this one. */
+  async #use<T>(work: (replica: Replica) => Promise<T>): Promise<T> {
+    const { replica } = await this.#open();
+    return work(replica).catch(async (error: unknown) => {
+      if (!replica.isWiped) throw error;
+      return work((await this.#open()).replica);
+    });
+  }
+
   /** The current user's link, which replaces any other user's. */
   #open(): Promise<Link> {
     const owner = this.user?.id;
-    if (this.#opened && this.#opened.owner === owner) return this.#opened.link;
+    if (this.#opened && this.#opened.owner === owner && !this.#link?.replica.isWiped)
+      return this.#opened.link;
 
     const isSwitch = this.#opened !== undefined;
     void this.close();
@@ -264,7 +306,7 @@ export class SyncedStore implements Store {
     const replica = new Replica(local, migrations);
     const link = new Link({
       replica,
-      server: new Server(this.remote, owner),
+      server: new Server(this.remote, owner, this.#catalog, migrations),
       whereOf: ({ table }) => own(keep, table)?.getConditions() ?? [],
       exclusively: (work) => platform.exclusively(`pair-spa:sync:${database}`, work),
       isAutomatic: autoSync,
@@ -282,21 +324,32 @@ export class SyncedStore implements Store {
       local.subscribe((change) => void this.#relay(link, change)),
       this.remote.onUserChange(onUser),
     ];
+    const onOffline = (): void => {
+      link.hasReached = false;
+      link.schedule();
+      this.#tellStatus();
+    };
     globalThis.addEventListener?.('online', onUser, { signal });
+    globalThis.addEventListener?.('offline', onOffline, { signal });
     signal.addEventListener('abort', () => {
       link.stop();
       for (const stop of stops) stop();
       void local.close?.();
     });
 
-    if (isInherited) await replica.update((_, state) => void (state.pulled = state.syncedAt = undefined));
+    if (isInherited) {
+      await replica.update((_, state) => {
+        forgetPulls(state);
+        state.syncedAt = undefined;
+      });
+    }
     await tryAgain();
     return link;
   }
 
   /** Another tab may have changed the outbox, so it is read again before anyone hears of the change. */
   async #relay(link: Link, change: StoreChange): Promise<void> {
-    await link.replica.refresh().catch(Logger.error);
+    await link.replica.refresh().catch((error: unknown) => link.replica.isWiped || Logger.error(error));
     if (link !== this.#link) return;
     link.schedule();
     this.#tellStatus();
@@ -304,6 +357,7 @@ export class SyncedStore implements Store {
   }
 
   #tellStatus(): void {
+    if (this.#link?.replica.isWiped) this.#open().catch(Logger.error);
     const { status } = this;
     if (!isEqual(status, this.#lastStatus)) this.#statuses.emit((this.#lastStatus = status));
   }

@@ -98,6 +98,8 @@ export class EditScreen implements Screen {
     if (!checks.every(Boolean)) return null;
 
     const write = async (transaction: Transaction | undefined): Promise<AnyRecord> => {
+      // A form is about the fields that were edited in it, so a colleague's edits to the others still merge.
+      if (transaction) transaction.staged.readsLocally = true;
       const record = await this.#editor.save(request, transaction);
       for (const rows of this.#children) await rows.save(record, request, transaction);
       return record;

@@ -70,6 +70,7 @@ export const screenStrings: Strings = {
     NOTHING_MAPPED: 'No column has a field yet. Choose the field for each column to import.',
     NOT_DELETED: '%s was not deleted',
     NOT_RECORDS: 'The JSON must be a list of objects.',
+    NOT_RESTORED: 'Not restored',
     NOT_TEXT: 'This is not a text file. In the spreadsheet, save it as CSV.',
     NO_ROWS: 'The file has no rows under a header.',
     NO_SUCH_PARENT: '%s is neither a key nor a name in %s.',
@@ -85,6 +86,7 @@ export const screenStrings: Strings = {
     RANGE_TO: '%s to',
     RECORD_GONE: 'This record has been deleted.',
     RESTORED: 'Restored',
+    RESTORING: 'Restoring…',
     ROWS_OVER_LIMIT: 'The file has more than %s rows or %s columns. Split it, and import the parts.',
     SAME_AS_LINE: 'Row %s has the same value, which may occur only once.',
     SAVED: 'Saved',
@@ -92,6 +94,7 @@ export const screenStrings: Strings = {
     SAVE_AND_ADD: 'Save and add another',
     SAVE_VIEW: 'Save this view',
     SAVING: 'Saving…',
+    SERVER_PAUSE: 'The server has asked for a pause of %s s. The work then goes on by itself.',
     SEVERAL_PARENTS: '%s fits several records of %s. Write the key.',
     SHOW_MORE: 'Show more',
     TOO_MANY_CELLS:
@@ -101,6 +104,7 @@ export const screenStrings: Strings = {
     UNKNOWN_ENCODING:
       'The file is not valid UTF-8, and as Windows-1252 it reads "%s". Choose its encoding, or save it again as UTF-8.',
     VIEW_NAME: 'Name',
+    WITH_NEW_KEYS: 'The server gave new keys: %s.',
     WORKING: 'Working…',
   },
   it: {
@@ -171,6 +175,7 @@ export const screenStrings: Strings = {
     NOTHING_MAPPED: 'Nessuna colonna ha un campo. Scegli il campo di ogni colonna da importare.',
     NOT_DELETED: '%s non è stato eliminato',
     NOT_RECORDS: 'Il JSON dev’essere un elenco di oggetti.',
+    NOT_RESTORED: 'Non ripristinati',
     NOT_TEXT: 'Non è un file di testo. Nel foglio di calcolo, salvalo come CSV.',
     NO_ROWS: 'Il file non ha righe sotto un’intestazione.',
     NO_SUCH_PARENT: '%s non è né una chiave né un nome in %s.',
@@ -186,6 +191,7 @@ export const screenStrings: Strings = {
     RANGE_TO: '%s a',
     RECORD_GONE: 'Questo record è stato eliminato.',
     RESTORED: 'Ripristinato',
+    RESTORING: 'Ripristino…',
     ROWS_OVER_LIMIT: 'Il file ha più di %s righe o %s colonne. Dividilo e importa le parti.',
     SAME_AS_LINE: 'La riga %s ha lo stesso valore, che può comparire una sola volta.',
     SAVED: 'Salvato',
@@ -193,6 +199,7 @@ export const screenStrings: Strings = {
     SAVE_AND_ADD: 'Salva e aggiungi un altro',
     SAVE_VIEW: 'Salva questa vista',
     SAVING: 'Salvataggio…',
+    SERVER_PAUSE: 'Il server ha chiesto una pausa di %s s. Poi il lavoro riprende da solo.',
     SEVERAL_PARENTS: '%s corrisponde a più record di %s. Scrivi la chiave.',
     SHOW_MORE: 'Mostra altri',
     TOO_MANY_CELLS:
@@ -202,6 +209,7 @@ export const screenStrings: Strings = {
     UNKNOWN_ENCODING:
       'Il file non è UTF-8 valido, e come Windows-1252 dice "%s". Scegli la codifica, o salvalo di nuovo in UTF-8.',
     VIEW_NAME: 'Nome',
+    WITH_NEW_KEYS: 'Il server ha dato nuove chiavi: %s.',
     WORKING: 'In corso…',
   },
 };

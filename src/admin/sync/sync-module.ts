@@ -15,13 +15,13 @@ import { later } from '../later.js';
 import { text, viewOf } from '../screen.js';
 import { syncStrings } from '../strings/sync.js';
 
-function describeStatus({ state, pending, problems, syncedAt, progress }: SyncStatus): string {
+function describeStatus({ state, pending, problems, syncedAt, progress, hasReached }: SyncStatus): string {
   const lead = {
     idle:
       syncedAt &&
       pending === 0 &&
       text(
-        'SYNCED_AT',
+        hasReached ? 'SYNCED_AT' : 'LAST_SYNCED_AT',
         formatDate(
           syncedAt,
           Date.now() - syncedAt.getTime() < 43_200_000 ? { timeStyle: 'short' } : undefined,
@@ -47,11 +47,11 @@ class StatusView extends AsyncDirective {
   render(store: SyncedStore, module: string): TemplateResult {
     const draw = (): TemplateResult => {
       const { status } = store;
-      const { progress, syncedAt, problems, state, pending } = status;
+      const { progress, syncedAt, problems, state, pending, hasReached } = status;
       const mood =
         problems > 0 || state === 'unauthorized' || state === 'failing'
           ? 'bad'
-          : pending > 0 || state !== 'idle'
+          : pending > 0 || state !== 'idle' || !hasReached
             ? 'busy'
             : 'good';
       return html`<div class="pair-sync" data-mood=${mood}>

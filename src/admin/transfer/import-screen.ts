@@ -9,10 +9,11 @@ import {
   nothing,
 } from '../../index.js';
 import { messageOf } from '../../support/errors.js';
+import { asLongWork } from '../../support/long-work.js';
 import { chunksOf, groupBy } from '../../support/objects.js';
 import type { Admin } from '../admin.js';
 import { download } from '../download.js';
-import { BATCH_SIZE, type Job, progressBar, runJob, workThrough } from '../jobs.js';
+import { BATCH_SIZE, type Job, pauseNotice, progressBar, runJob, workThrough } from '../jobs.js';
 import { type Screen, handler, text } from '../screen.js';
 import { csvFile, csvLine, guard } from './guard.js';
 import { choice, mappingTable, previewTable, problemTable, questionList } from './import-tables.js';
@@ -46,7 +47,7 @@ export class ImportScreen implements Screen {
   #failure: string | undefined;
   #isEncodingUnknown = false;
   /** The check that is under way. A newer one ends it. */
-  #check: { aborter: AbortController; fraction: number } | undefined;
+  #check: { aborter: AbortController; fraction: number; pause: number } | undefined;
 
   constructor(admin: Admin, view: View) {
     this.#admin = admin;
@@ -91,7 +92,7 @@ export class ImportScreen implements Screen {
         this.#check
           ? html`<div class="pair-card">
               <p role="status">${text('CHECKING')}</p>
-              ${progressBar(text('CHECKING'), this.#check.fraction)}
+              ${progressBar(text('CHECKING'), this.#check.fraction)}${pauseNotice(this.#check.pause)}
             </div>`
           : nothing
       }
@@ -186,11 +187,15 @@ export class ImportScreen implements Screen {
     const admin = this.#admin;
     const view = this.#view;
     this.#check?.aborter.abort();
-    const check = (this.#check = { aborter: new AbortController(), fraction: 0 });
+    const check = (this.#check = { aborter: new AbortController(), fraction: 0, pause: 0 });
     const signal = AbortSignal.any([check.aborter.signal, view.request.signal]);
     const advance = (fraction: number): void => {
       if (fraction > 0 && fraction - check.fraction < 0.01) return;
       check.fraction = fraction;
+      view.redraw();
+    };
+    const onWait = (pause: number): void => {
+      check.pause = pause;
       view.redraw();
     };
     this.#plan = this.#failure = undefined;
@@ -202,8 +207,8 @@ export class ImportScreen implements Screen {
       signal.throwIfAborted();
       [this.#sheet, this.#reading, this.#isEncodingUnknown] = [sheet, reading, false];
       if (!reading.mapping.some(Boolean)) throw new Error(text('NOTHING_MAPPED'));
-      const plan =
-        reading.rows.length > 0 ? await planImport(admin, reading, this.#mode, signal, advance) : undefined;
+      const work = (): Promise<Plan> => planImport(admin, reading, this.#mode, signal, advance);
+      const plan = reading.rows.length > 0 ? await asLongWork({ signal, onWait }, work) : undefined;
       signal.throwIfAborted();
       this.#plan = plan;
     } catch (error) {

@@ -115,6 +115,9 @@ export class Toasts {
 
   clear(): void {
     for (const lifetime of this.#active.values()) lifetime.abort();
+  }
+
+  stop(): void {
     this.#container = undefined;
   }
 

@@ -9,8 +9,8 @@ import { type Tables, watchTables } from '../tables.js';
 import { Connection } from './connection.js';
 import { IdbQueries } from './idb-queries.js';
 import { readRows, tablesOf } from './idb-tables.js';
-import { LAYOUT_KEY, type Layout, META, readTable, replaceTable } from './layout.js';
-import { INDEX_LIMITS, type IndexLimits } from './list-index/format.js';
+import { LAYOUT_KEY, type Layout, META, readTable, replaceTable, unawaited } from './layout.js';
+import { INDEX_LIMITS, type IndexLimits, allEntries, readHead } from './list-index/format.js';
 import { IndexUpdate } from './list-index/maintenance.js';
 
 export interface IndexedDbStoreOptions extends LocalStoreOptions {
@@ -42,7 +42,7 @@ export class IndexedDbStore extends LocalStore {
       throw new PairError('INVALID_ARGUMENT', 'An IndexedDbStore needs a `name` for its database.');
     this.name = options.name;
     this.#connection = new Connection(this.name, { catalog: this.catalog, migrations: this.migrations }, () =>
-      this.#channel(),
+      this.#onOpen(),
     );
     this.#indexLimits = options.indexLimits ?? INDEX_LIMITS;
     this.#queries = new IdbQueries(this.#connection, this.catalog, this.#indexLimits);
@@ -144,6 +144,20 @@ export class IndexedDbStore extends LocalStore {
   override announce(change: StoreChange): void {
     super.announce(change);
     this.#channel().postMessage(change);
+  }
+
+  /** An index that was made for other columns may hold passwords. */
+  #onOpen(): void {
+    this.#channel();
+    for (const schema of this.catalog.schemas.filter(({ properties }) =>
+      properties.some(({ isSecret }) => isSecret),
+    )) {
+      const purge = this.#connection.run([META], 'readwrite', async (transaction) => {
+        if (!(await readHead(transaction, schema)))
+          await transaction.objectStore(META).delete(allEntries(schema.table));
+      });
+      unawaited(purge);
+    }
   }
 
   #channel(): BroadcastChannel {

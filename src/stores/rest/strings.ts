@@ -1,7 +1,14 @@
 // Texts that only a program with a server needs, kept apart so that no other loads them.
 import { type Strings, type TranslationVars, Translator } from '../../support/translator.js';
 
-const serverStrings: Strings = {
+export function textsIn(strings: Strings): (key: string, vars?: TranslationVars) => string {
+  return (key, vars = null) => {
+    Translator.getInstance().addDefaults(strings);
+    return Translator.do(key, vars);
+  };
+}
+
+export const serverText = /* @__PURE__ */ textsIn({
   en: {
     APP_IS_BEHIND: 'The server’s data has been through the migration "%s". Update the application to go on.',
     CLAUSE_IGNORED: 'The server ignores "%s" on %s, although the resource’s settings declare it.',
@@ -21,9 +28,4 @@ const serverStrings: Strings = {
     UNKNOWN_FIELD: 'Il server non ha questo campo.',
     USER_CHANGED: 'Non è stato salvato nulla, perché chi aveva iniziato l’operazione non è più connesso.',
   },
-};
-
-export function serverText(key: string, vars: TranslationVars = null): string {
-  Translator.getInstance().addDefaults(serverStrings);
-  return Translator.do(key, vars);
-}
+});

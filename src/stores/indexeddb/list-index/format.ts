@@ -43,7 +43,7 @@ export interface Packed {
 
 export function indexedColumns({ properties }: Schema): string[] {
   const indexed = properties.filter(
-    ({ settings }) => settings.type?.name !== 'json' && settings.type?.name !== 'file',
+    ({ settings, isSecret }) => !isSecret && settings.type?.name !== 'json' && settings.type?.name !== 'file',
   );
   return indexed.map(({ name }) => name).sort();
 }

@@ -57,8 +57,8 @@ export class IndexUpdate {
     const meta = this.#transaction.objectStore(META);
     const old = await this.#head;
     const head = old && this.#fitsInLog(old) ? this.#appendToLog(old) : old && (await this.#foldLog(old));
-    const key = indexKey(this.#schema.table);
-    unawaited(head ? meta.put(head, key) : meta.delete(key));
+    const { table } = this.#schema;
+    unawaited(head ? meta.put(head, indexKey(table)) : meta.delete(allEntries(table)));
   }
 
   /** The log slows each list a little, so a small table, which is cheap to rewrite, keeps it shorter. */

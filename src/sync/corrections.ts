@@ -1,0 +1,78 @@
+// Later writes to the records of a rejected transaction are its correction, and go with it in one.
+import type { Row } from '../schema/declarations.js';
+import { pick } from '../support/objects.js';
+import { discard } from './dependants.js';
+import { type Entry, changesOf, idOf, namesOf, revised } from './entry.js';
+import type { Ledger } from './ledger.js';
+
+/** The correction may be part of a transaction too, and then the two become one. */
+function joinTransactions(ledger: Ledger, member: Entry, later: Entry): void {
+  const written = new Set(ledger.membersWith(member).flatMap(changesOf).map(idOf));
+  const transaction = member.transaction ?? member.id;
+  ledger.put({ ...member, transaction });
+  for (const one of ledger.membersWith(later)) {
+    // What it read of those rows was my own rejected values.
+    const reads = one.reads?.filter((read) => !written.has(idOf(read)));
+    ledger.put({ ...one, transaction, reads });
+  }
+}
+
+/** `members` are the transaction's writes to the row. */
+function fold(ledger: Ledger, members: Entry[], later: Entry): void {
+  const [first, ...others] = members as [Entry, ...Entry[]];
+  if (!later.change.after && !first.change.before) return discard(ledger, first, false);
+
+  // The later write saw my rejected values, where the server still has the ones before them.
+  const originals = members.toReversed().map(({ change }) => pick(change.before ?? {}, namesOf(change)));
+  const before = first.change.before && (Object.assign({ ...later.change.before }, ...originals) as Row);
+  if (!later.change.after) {
+    ledger.put({ ...later, change: { ...later.change, before } });
+    for (const member of members) ledger.drop(member);
+    return;
+  }
+
+  const values = pick(later.change.after, namesOf(later.change));
+  const after = { ...before, ...pick(first.change.after!, namesOf(first.change)), ...values };
+  ledger.put(revised(first, { ...first.change, before, after: { ...first.change.after, ...after } }));
+  for (const { change, ...other } of others) {
+    const rebased = {
+      ...change,
+      before: { ...change.before, ...values },
+      after: { ...change.after, ...values },
+    };
+    ledger.put({ ...other, change: rebased });
+  }
+  ledger.drop(later);
+}
+
+/** False if the next write to the row is no correction. */
+function takeOne(ledger: Ledger, rowId: string, transaction: number): boolean {
+  const entries = ledger.on(rowId);
+  const isMember = (entry: Entry): boolean => (entry.transaction ?? entry.id) === transaction;
+  const start = entries.findIndex(isMember);
+  const end = entries.findIndex((entry, index) => index > start && !isMember(entry));
+  if (start < 0 || end < 0) return false;
+
+  const run = entries.slice(start, end + 1);
+  const isPlainRun = run.every(
+    ({ change }, index) =>
+      idOf(change) === rowId && (index === 0 || change.before) && (index === run.length - 1 || change.after),
+  );
+  if (!isPlainRun || run.at(-1)!.isUndone) return false;
+
+  joinTransactions(ledger, run[0]!, run.at(-1)!);
+  const joined = run.map(({ id }) => ledger.entries.get(id)!);
+  fold(ledger, joined.slice(0, -1), joined.at(-1)!);
+  return true;
+}
+
+/** Takes in what has been written to the named rows since, and lets the transaction be sent again if there is any. */
+export function takeCorrections(ledger: Ledger, rejected: Entry, rowIds?: readonly string[]): void {
+  const transaction = rejected.transaction ?? rejected.id;
+  let isCorrected = false;
+  for (const id of rowIds ?? ledger.membersWith(rejected).map(({ change }) => idOf(change)))
+    while (takeOne(ledger, id, transaction)) isCorrected = true;
+
+  for (const member of isCorrected ? ledger.membersWith({ ...rejected, transaction }) : [])
+    if (member.hold?.kind === 'rejected') ledger.put({ ...member, hold: undefined, failure: undefined });
+}

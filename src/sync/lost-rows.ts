@@ -1,0 +1,102 @@
+// From the rows that a restored server has otherwise than this copy, to offers to put them back.
+import type { Key, Row } from '../schema/declarations.js';
+import { rowId } from '../schema/keys.js';
+import type { Schema } from '../schema/schema.js';
+import { digest } from '../stores/rest/protocol.js';
+import { isAlike } from '../stores/rest/writers.js';
+import { isEqual, mapValues, pick } from '../support/objects.js';
+import { uuid } from '../support/uuid.js';
+import { type Change, type Entry, idOf, namesOf } from './entry.js';
+import type { Ledger } from './ledger.js';
+import { replaceKey } from './rekey.js';
+
+export interface Comparison {
+  schema: Schema;
+  table: string;
+  key: Key;
+  /** The row as the server had it before the restore, and as it has it now. */
+  mine: Row;
+  theirs: Row | null;
+  /** Whether the copy first had it in the time that was lost. Undefined if that is not known. */
+  isNew: boolean | undefined;
+}
+
+export function differingNames({ table, key, mine, theirs }: Comparison): string[] {
+  const names = namesOf({ table, key, before: null, after: mine });
+  return names.filter((name) => !theirs || (name in theirs && !isAlike(mine[name], theirs[name])));
+}
+
+/** The rows that the server no longer has at all, although their keys may since have gone to others. */
+function findVanished(ledger: Ledger, comparisons: readonly Comparison[]): Set<Comparison> {
+  // Keys are given out in order, so all below one that survived were given out before the backup.
+  const highestKept = new Map<Schema, number>();
+  for (const { schema, key } of comparisons.filter((one) => one.theirs && differingNames(one).length === 0))
+    highestKept.set(schema, Math.max(Number(key), highestKept.get(schema) ?? 0));
+  const mayBeAnother = ({ schema, key, mine, theirs, isNew }: Comparison): boolean => {
+    if (!schema.autoKey) return false;
+    if (mine.createdAt && theirs?.createdAt && !isEqual(mine.createdAt, theirs.createdAt)) return true;
+    return isNew ?? Number(key) > (highestKept.get(schema) ?? 0);
+  };
+
+  const vanished = new Map<string, Comparison>();
+  for (let count = -1; count < vanished.size;) {
+    count = vanished.size;
+    for (const one of comparisons) {
+      const refersToVanished = (names?: string[]): boolean =>
+        ledger.parentsOf(one.table, one.mine, names).some((id) => vanished.has(id));
+      const isGone =
+        !one.theirs ||
+        refersToVanished(one.schema.key.map(({ name }) => name)) ||
+        (mayBeAnother(one) && (refersToVanished() || differingNames(one).length > 0));
+      if (isGone) vanished.set(idOf(one), one);
+    }
+  }
+  return new Set(vanished.values());
+}
+
+/** A vanished row gets a provisional key, and queued writes follow it there, away from whatever now has its old one. */
+export function offerLostRows(
+  ledger: Ledger,
+  comparisons: readonly Comparison[],
+  newKeyFor: (schema: Schema) => number,
+): void {
+  const [oldest = 1] = ledger.entries.keys();
+  let id = Math.min(oldest, 1) - comparisons.length;
+  const offer = (change: Change, twins: Row[], rest?: Partial<Entry>): void =>
+    ledger.put({
+      id: id++,
+      idempotencyKey: uuid(),
+      writtenAt: new Date(),
+      change,
+      effects: [],
+      hold: { kind: 'lost', twins },
+      ...rest,
+    });
+
+  const vanished = findVanished(ledger, comparisons);
+  for (const { schema, table, key, mine, theirs } of vanished) {
+    for (const entry of ledger.on(rowId(table, key)))
+      if (entry.hold?.kind === 'conflict') ledger.put({ ...entry, hold: undefined });
+    const identity = { idempotencyKey: digest([key, mine]), formerKey: key };
+    offer({ table, key, before: null, after: mine }, theirs && schema.autoKey ? [theirs] : [], identity);
+  }
+  const newKeys = new Map<string, number>();
+  for (const one of [...vanished].filter(({ schema }) => schema.autoKey)) {
+    newKeys.set(idOf(one), newKeyFor(one.schema));
+    replaceKey(ledger, one.table, one.key, newKeys.get(idOf(one))!);
+  }
+
+  for (const one of comparisons) {
+    const { schema, table, key, theirs } = one;
+    ledger.setShadow(one, theirs);
+    if (vanished.has(one)) continue;
+    const mine = mapValues(
+      one.mine,
+      (value, name) => newKeys.get(rowId(schema.find(name)?.parentTable ?? '', value)) ?? value,
+    );
+    const names = differingNames({ ...one, mine });
+    if (names.length > 0)
+      offer({ table, key, before: theirs, after: { ...theirs, ...pick(mine, names) } }, []);
+  }
+  ledger.sort();
+}

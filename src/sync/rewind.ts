@@ -1,0 +1,132 @@
+// A server that has gone back in time: what it has lost is offered, and no queued write goes by a key that may have been given out again.
+import { selectKeys } from '../query/store.js';
+import type { Key, Row } from '../schema/declarations.js';
+import type { Schema } from '../schema/schema.js';
+import { isRefusal } from '../stores/rest/request-errors.js';
+import { SEQUENCE, type Tables } from '../stores/tables.js';
+import { notices } from '../support/notices.js';
+import { chunksOf, groupBy } from '../support/objects.js';
+import { isProvisional } from '../support/provisional-keys.js';
+import { type RowName, changesOf, idOf, namesOf } from './entry.js';
+import type { Ledger } from './ledger.js';
+import { type Comparison, differingNames, offerLostRows } from './lost-rows.js';
+import { rejection } from './obstacles.js';
+import { type Replica, startProvisionalKeys } from './replica.js';
+import { type Server, isAboutVersions } from './server.js';
+import { forgetPulls } from './state.js';
+import { syncText } from './strings.js';
+import { type Step, endTrail, readTrail } from './trail.js';
+
+type Suspect = RowName & { isNew?: boolean };
+type Reading = Omit<Comparison, 'mine'>;
+
+/** The steps that the server has lost. Undefined if it knows none, so that any row may be lost. */
+async function lostSteps(trail: readonly Step[], server: Server): Promise<Step[] | undefined> {
+  let [known, end] = [0, trail.length];
+  while (known < end) {
+    const middle = Math.floor((known + end) / 2);
+    if (await server.knows(trail[middle]!.mark)) known = middle + 1;
+    else end = middle;
+  }
+  return known > 0 ? trail.slice(known) : undefined;
+}
+
+async function everyRow({ local, outbox }: Replica): Promise<Suspect[]> {
+  const held = await Promise.all(
+    local.catalog.schemas.map(async (schema) =>
+      (await selectKeys(local, schema, {})).map((key) => ({ table: schema.table, key })),
+    ),
+  );
+  return [...held.flat(), ...[...outbox.ledger.entries.values()].flatMap(changesOf)];
+}
+
+async function readSuspects({ local }: Replica, server: Server, suspects: Suspect[]): Promise<Reading[]> {
+  const distinct = new Map(suspects.toReversed().map((suspect) => [idOf(suspect), suspect]));
+  const real = [...distinct.values()].filter(({ key }) => ![key].flat().some(isProvisional)).reverse();
+  const readings: Reading[] = [];
+  for (const [table, own] of groupBy(real, (suspect) => suspect.table)) {
+    const schema = local.catalog.find(table);
+    if (!schema) continue;
+    // Rows of two shapes cannot be compared, so all waits until the versions agree.
+    const disagreement = server.disagreementOn(schema);
+    if (disagreement) throw disagreement;
+    for (const chunk of chunksOf(own, 500)) {
+      const keys = chunk.map(({ key }) => key);
+      const rows = await server.get(schema, keys).catch((error: unknown) => {
+        if (isAboutVersions(error) || !(isRefusal(error) || server.isForbidding(error))) throw error;
+        return [];
+      });
+      for (const [index, theirs] of rows.entries())
+        readings.push({ schema, table, key: keys[index]!, isNew: chunk[index]!.isNew, theirs });
+    }
+  }
+  return readings;
+}
+
+/** The row as the server last showed it to this copy. */
+async function lastKnown(ledger: Ledger, tables: Tables, schema: Schema, key: Key): Promise<Row | null> {
+  const id = idOf({ table: schema.table, key });
+  const [first] = ledger.on(id);
+  if (!first) return tables.get(schema, key);
+  return ledger.shadowOf(id) ?? changesOf(first).find((change) => idOf(change) === id)!.before;
+}
+
+/** A reference to a row that the copy does not hold cannot be checked here. */
+async function holdUnsureReferences(ledger: Ledger, tables: Tables): Promise<void> {
+  for (const entry of ledger.entries.values()) {
+    const { table, after } = entry.change;
+    const schema = ledger.catalog.find(table);
+    if (!schema || !after || entry.hold) continue;
+    const names: string[] = [];
+    for (const reference of schema.references.filter(({ name }) => namesOf(entry.change).includes(name))) {
+      const [parent, key] = [schema.parentOf(reference), after[reference.name] as Key | null];
+      if (!parent.autoKey || key === null || isProvisional(key)) continue;
+      const isHeld = ledger.catalog.find(parent.table) && (await lastKnown(ledger, tables, parent, key));
+      if (!isHeld) names.push(reference.name);
+    }
+    if (names.length > 0) ledger.put({ ...entry, hold: rejection(syncText('REFERENCE_UNSURE'), names) });
+  }
+}
+
+export async function recoverFromRewind(replica: Replica, server: Server): Promise<void> {
+  const steps = await lostSteps(await replica.update((_, __, tables) => readTrail(tables)), server);
+  const learned = steps?.flatMap(({ rows }) => rows).map(([table, key, isNew]) => ({ table, key, isNew }));
+  server.mark = undefined;
+  const readings = await readSuspects(replica, server, learned ?? (await everyRow(replica)));
+
+  await replica.update(async (outbox, state, tables) => {
+    const { ledger } = outbox;
+    // A restore into a running server keeps its receipts, which may now name other records.
+    for (const entry of steps ? [] : outbox.doubtfulCreates)
+      ledger.put({ ...entry, hold: { kind: 'uncertain', twins: [] } });
+
+    const known = await Promise.all(
+      readings.map(({ schema, key }) => lastKnown(ledger, tables, schema, key)),
+    );
+    const comparisons = readings.flatMap((reading, index) =>
+      known[index] ? { ...reading, mine: known[index] } : [],
+    );
+    // The first revision says the same of a cursor that is merely old, so a row that only differs proves nothing.
+    const isTelling = (one: Comparison): boolean =>
+      Boolean(server.features?.revision) ||
+      !one.theirs ||
+      differingNames(one).length === 0 ||
+      [...ledger.on(idOf(one)), ...ledger.referringTo(idOf(one))].length > 0;
+    await holdUnsureReferences(ledger, tables);
+
+    const lastKeys = new Map<Schema, number>();
+    for (const schema of ledger.catalog.schemas.filter(({ autoKey }) => autoKey))
+      lastKeys.set(schema, await startProvisionalKeys(tables, schema));
+    offerLostRows(ledger, comparisons.filter(isTelling), (schema) => {
+      const key = lastKeys.get(schema)! + 1;
+      lastKeys.set(schema, key);
+      return key;
+    });
+    for (const [{ table }, key] of lastKeys) tables.setEntry(SEQUENCE, table, key);
+
+    endTrail(tables, state);
+    forgetPulls(state);
+    state.mark = server.mark;
+  });
+  notices.emit({ message: syncText('SERVER_RESTORED'), offerReload: true });
+}

@@ -1,0 +1,120 @@
+// What the server said of some writes, and what the outbox makes of it.
+import type { Key, Row } from '../schema/declarations.js';
+import type { Schema } from '../schema/schema.js';
+import { UNKNOWN_FIELD } from '../stores/rest/protocol.js';
+import { RequestError, hasCode } from '../stores/rest/request-errors.js';
+import { type Change as ChangeWrite, droppedProperties } from '../stores/rest/writers.js';
+import { type PairError, ValidationError } from '../support/errors.js';
+import { pick } from '../support/objects.js';
+import { isProvisional } from '../support/provisional-keys.js';
+import { Translator } from '../support/translator.js';
+import { type Change, type Entry, type Hold, type RowName, editionOf, namesOf, renewed } from './entry.js';
+import { type Failure, judge } from './guards.js';
+import { forNow, rejection } from './obstacles.js';
+import type { Outbox } from './outbox.js';
+import { cancelDelete } from './undo.js';
+
+export interface Taken {
+  /** As the write left it. */
+  row: Row | null;
+  /** For a write that an earlier request made: its edition then, and the row now. */
+  earlier?: { edition: number; latest: Row | null };
+  /** The reply may be an earlier request's, and the row may have changed since. */
+  mayBeOld?: boolean;
+  isWithdrawn?: boolean;
+}
+
+export type Verdict =
+  | { outcome: 'applied'; taken: Taken[] }
+  | { outcome: 'skipped' }
+  | { outcome: 'stale'; failures: Failure[] }
+  | { outcome: 'held'; index: number; hold: Hold }
+  | { outcome: 'refused'; index: number; error: PairError }
+  /** The server failed at this write, and wrote nothing. */
+  | { outcome: 'failed'; index: number; error: PairError };
+
+/** The verdict on the entries that were sent together. */
+export type Ruling = [entries: readonly Entry[], verdict: Verdict];
+
+export interface Aftermath {
+  /** Rows whose present state is not known. */
+  unsure: RowName[];
+  /** Records that asked for one key, and got another. */
+  rekeyed: { schema: Schema; from: Key; to: Key }[];
+  /** The models of which records were put back. */
+  putBack: Set<Schema>;
+}
+
+export function writeFor(schema: Schema, change: Change): ChangeWrite {
+  const { key, before, after } = change;
+  if (!after) return { type: 'delete', schema, key };
+  const values = pick(
+    after,
+    namesOf(change).filter((name) => schema.find(name)),
+  );
+  if (before) return { type: 'update', schema, key, values, previous: before };
+  if (schema.autoKey && isProvisional(key)) values[schema.autoKey.name] = null;
+  return { type: 'insert', schema, values };
+}
+
+function take(outbox: Outbox, sent: Entry, taken: Taken, { unsure, rekeyed, putBack }: Aftermath): void {
+  const { row, earlier, mayBeOld, isWithdrawn } = taken;
+  const entry = outbox.ledger.entries.get(sent.id);
+  if (!entry) return;
+  if (isWithdrawn) return cancelDelete(outbox.ledger, entry);
+
+  const schema = outbox.ledger.catalog.find(entry.change.table)!;
+  const edition = earlier?.edition ?? editionOf(sent);
+  const isAsSent = row && edition === editionOf(entry) && !entry.formerKey;
+  const names = (isAsSent ? droppedProperties(writeFor(schema, entry.change), row) : [])
+    .filter(({ settings, isSecret }) => !settings.primary && !isSecret)
+    .map(({ name }) => name);
+  const dropped =
+    names.length > 0 ? { names, hold: rejection(Translator.do('CHANGE_DROPPED'), names) } : undefined;
+
+  const name = outbox.acknowledge(entry, { row, edition, dropped });
+  if (earlier) outbox.learn(name, earlier.latest);
+  if (mayBeOld) unsure.push(name);
+  const asked = entry.formerKey ?? entry.change.key;
+  if (schema.autoKey && !isProvisional(asked) && asked !== name.key)
+    rekeyed.push({ schema, from: asked, to: name.key });
+  if (!entry.change.before && (entry.undoes !== undefined || entry.formerKey !== undefined))
+    putBack.add(schema);
+}
+
+/** One of the writes arrived after all, but in a request that differed from this one, so its reply cannot be had. */
+function doubtAll(outbox: Outbox, entries: readonly Entry[]): void {
+  for (const entry of entries) {
+    if (entry.change.before) outbox.ledger.put(renewed(entry));
+    else outbox.hold({ ...entry, isInDoubt: true }, { kind: 'uncertain', twins: [] });
+  }
+}
+
+function holdFor(error: PairError): Hold {
+  const hold = { ...rejection(error.message), errors: error instanceof ValidationError ? error.errors : {} };
+  // The server's next version may have the field, or the resource.
+  const mayPass = hasCode(error, UNKNOWN_FIELD) || (error instanceof RequestError && error.status === 404);
+  return mayPass ? forNow(hold) : hold;
+}
+
+export function settle(outbox: Outbox, [sent, verdict]: Ruling, aftermath: Aftermath): void {
+  const { entries } = outbox.ledger;
+  if (verdict.outcome === 'applied') {
+    for (const [index, entry] of sent.entries()) take(outbox, entry, verdict.taken[index]!, aftermath);
+    return;
+  }
+  // What was said of a delete that has been undone meanwhile no longer matters.
+  if (sent.some(({ id, isUndone }) => entries.get(id)?.isUndone !== isUndone)) return;
+  if (verdict.outcome === 'stale') return judge(outbox, sent, verdict.failures);
+  if (verdict.outcome === 'skipped' || verdict.outcome === 'failed') return;
+
+  const current = sent.map(({ id }) => entries.get(id));
+  const entry = current[verdict.index];
+  if (!entry) return;
+  if (verdict.outcome === 'held') return outbox.hold(entry, verdict.hold);
+  if (!hasCode(verdict.error, 'IDEMPOTENCY_KEY_REUSED')) return outbox.hold(entry, holdFor(verdict.error));
+  doubtAll(
+    outbox,
+    current.filter((one) => one !== undefined),
+  );
+}
