@@ -1,4 +1,4 @@
-import { MARK_HEADER, REVISION_HEADER } from '../stores/rest/protocol.js';
+import { MARK_HEADER, SHAPE_HEADER, REVISION_HEADER } from '../stores/rest/protocol.js';
 import { PairError } from '../support/errors.js';
 
 export interface CorsOptions {
@@ -30,7 +30,7 @@ export function corsHeaders(
   return {
     Vary: 'Origin',
     'Access-Control-Allow-Origin': origins === '*' ? '*' : origin,
-    'Access-Control-Expose-Headers': `ETag, Retry-After, ${REVISION_HEADER}, ${MARK_HEADER}`,
+    'Access-Control-Expose-Headers': `ETag, Retry-After, ${REVISION_HEADER}, ${MARK_HEADER}, ${SHAPE_HEADER}`,
     ...(credentials && { 'Access-Control-Allow-Credentials': 'true' }),
     ...(isPreflight(request) && {
       'Access-Control-Allow-Methods': 'GET, POST, PUT, PATCH, DELETE',

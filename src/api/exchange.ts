@@ -12,6 +12,7 @@ import {
   type Operation,
   PUSH_PATH,
   QUERY_PATH,
+  SHAPE_HEADER,
   STRICT,
   migrationsTag,
 } from '../stores/rest/protocol.js';
@@ -20,7 +21,7 @@ import { ApiResponse } from './api-response.js';
 import { Caller, METHODS, type Site, type UserId } from './caller.js';
 import { readChanges } from './change-feed.js';
 import type { Effect } from './commit.js';
-import { featuresOf } from './features.js';
+import { featuresOf, shapeOf } from './features.js';
 import { headOf, latestMark, positionOf } from './history.js';
 import { writeOnce } from './idempotency.js';
 import { openApiDocument } from './openapi.js';
@@ -60,6 +61,7 @@ export class Exchange {
     const answer = await this.#route(slug, rest).catch(responseFor);
     const response = new Response(answer.body, answer);
     response.headers.set(MARK_HEADER, await store.change(latestMark));
+    response.headers.set(SHAPE_HEADER, shapeOf(this.#site.resources));
     return response;
   }
 

@@ -1,7 +1,10 @@
 import type { LocalStore } from '../stores/local-store.js';
 import { type Migration, tableAfter } from '../stores/migration.js';
-import { type Features, MAX_OPERATIONS, PROTOCOL, REVISION } from '../stores/rest/protocol.js';
+import { type Features, MAX_OPERATIONS, PROTOCOL, REVISION, digest } from '../stores/rest/protocol.js';
 import type { Site } from './caller.js';
+
+export const shapeOf = (resources: Site['resources']): string =>
+  digest(resources.map(({ slug, schema }) => [slug, schema.properties.map(({ name }) => name)]));
 
 /** `store` is the one that holds every resource, if there is one. */
 export async function featuresOf(
@@ -15,6 +18,7 @@ export async function featuresOf(
   return {
     protocol: PROTOCOL,
     revision: REVISION,
+    shape: shapeOf(resources),
     etag: true,
     idempotency: isWhole,
     batch: isWhole,

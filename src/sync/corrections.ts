@@ -33,7 +33,16 @@ function fold(ledger: Ledger, members: Entry[], later: Entry): void {
 
   const values = pick(later.change.after, namesOf(later.change));
   const after = { ...before, ...pick(first.change.after!, namesOf(first.change)), ...values };
-  ledger.put(revised(first, { ...first.change, before, after: { ...first.change.after, ...after } }));
+  const unsureKeys = [
+    ...(first.unsureKeys ?? []).filter((name) => !(name in values)),
+    ...(later.unsureKeys ?? []),
+  ];
+  ledger.put(
+    revised(
+      { ...first, unsureKeys },
+      { ...first.change, before, after: { ...first.change.after, ...after } },
+    ),
+  );
   for (const { change, ...other } of others) {
     const rebased = {
       ...change,
@@ -58,7 +67,9 @@ function takeOne(ledger: Ledger, rowId: string, transaction: number): boolean {
     ({ change }, index) =>
       idOf(change) === rowId && (index === 0 || change.before) && (index === run.length - 1 || change.after),
   );
-  if (!isPlainRun || run.at(-1)!.isUndone) return false;
+  // A create that may have arrived is not made up for by forgetting it.
+  const mayExist = !run[0]!.change.before && run[0]!.isInDoubt && !run.at(-1)!.change.after;
+  if (!isPlainRun || mayExist || run.at(-1)!.isUndone) return false;
 
   joinTransactions(ledger, run[0]!, run.at(-1)!);
   const joined = run.map(({ id }) => ledger.entries.get(id)!);

@@ -94,7 +94,8 @@ function retry(ledger: Ledger, entry: Entry): void {
       Object.keys(row).filter((name) => !undeclared.includes(name)),
     );
   const rest = { ...change, before: declared(change.before), after: declared(change.after) };
-  ledger.put({ ...revised(entry, rest), hold: undefined });
+  const unsureKeys = hold.isAboutKeys ? undefined : entry.unsureKeys;
+  ledger.put({ ...revised(entry, rest), hold: undefined, unsureKeys });
 }
 
 function identify(outbox: Outbox, entry: Entry, key: Key): void {
@@ -104,10 +105,11 @@ function identify(outbox: Outbox, entry: Entry, key: Key): void {
   const twin =
     twins.find((row) => isEqual(ledger.catalog.find(change.table)!.keyOf(row), key)) ??
     refuse(`${describeValue(key)} is not one of its twins`);
-  if (hold?.kind === 'uncertain') return void outbox.acknowledge(entry, { row: twin });
+  // The twin may have changed since it was found.
+  if (hold?.kind === 'uncertain') return void outbox.unsure.push(outbox.acknowledge(entry, { row: twin }));
 
   // The record is there after all, and what the server lost is a change to it.
-  replaceKey(ledger, change.table, change.key, key);
+  outbox.unsure.push(...replaceKey(ledger, change.table, change.key, key));
   const moved = ledger.entries.get(entry.id)!;
   const edit = {
     ...moved.change,

@@ -17,7 +17,7 @@ export interface Change {
 /** Why an entry is set aside, until the user decides. */
 export type Hold =
   /** With `retryAt`, the cause may pass by itself, and the write is tried again then. */
-  | { kind: 'rejected'; reason: string; errors: FieldErrors; retryAt?: number }
+  | { kind: 'rejected'; reason: string; errors: FieldErrors; retryAt?: number; isAboutKeys?: boolean }
   /** `theirs` is the server's row: null if it was deleted. */
   | { kind: 'conflict'; theirs: Row | null }
   /** A row that the transaction read has changed. `read` goes from what it was to what it is. */
@@ -55,6 +55,8 @@ export interface Entry {
   undoes?: number | null;
   /** The key that a lost row had. */
   formerKey?: Key;
+  /** The properties whose keys may name other records since a restore, until the user has checked them. */
+  unsureKeys?: string[];
   /** How many times running it has failed while the server answered other requests, and with what. */
   failure?: { count: number; message: string };
   hold?: Hold;
@@ -68,8 +70,8 @@ export const editionOf = ({ formerly }: Entry): number => formerly?.length ?? 0;
 
 /** The same write as a request that the server has never seen. */
 export function renewed({ id, writtenAt, change, effects, ...rest }: Entry): Entry {
-  const { transaction, reads, isForced, isUndone, undoes, formerKey } = rest;
-  const kept = { transaction, reads, isForced, isUndone, undoes, formerKey };
+  const { transaction, reads, isForced, isUndone, undoes, formerKey, unsureKeys } = rest;
+  const kept = { transaction, reads, isForced, isUndone, undoes, formerKey, unsureKeys };
   return { id, writtenAt, change, effects, ...kept, idempotencyKey: uuid() };
 }
 

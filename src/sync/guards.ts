@@ -41,8 +41,17 @@ export function guardsOf(catalog: Catalog, entries: readonly Entry[], withReads:
         const [schema, done] = [catalog.find(change.table), written.get(idOf(change))];
         if (!schema || done === null || (role === 'effect' && change.after)) continue;
         const isGuarded = (name: string): boolean =>
-          !done?.has(name) && name in change.before! && schema.find(name)?.isSecret === false;
-        const expected = change.before && pick(change.before, namesOf(change).filter(isGuarded));
+          !done?.has(name) && schema.find(name)?.isSecret === false;
+        // The row may have come from a server that did not yet have the field.
+        const seen = (name: string): unknown =>
+          name in change.before! ? change.before![name] : (schema.property(name).defaultValue() ?? null);
+        const expected =
+          change.before &&
+          Object.fromEntries(
+            namesOf(change)
+              .filter(isGuarded)
+              .map((name) => [name, seen(name)]),
+          );
         guards.push({ entry, role, position, change, schema, expected });
       }
     }

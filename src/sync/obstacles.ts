@@ -41,6 +41,9 @@ export function obstacleTo(
   const undeclared = undeclaredNames(catalog, entry);
   if (undeclared.length > 0) return forNow(rejection(syncText('FIELD_IS_GONE'), undeclared));
 
+  if (entry.unsureKeys?.length)
+    return { ...rejection(syncText('REFERENCE_UNSURE'), entry.unsureKeys), isAboutKeys: true };
+
   const names = after ? namesOf(entry.change) : [];
   const dangling = schema.references
     .filter(({ name }) => names.includes(name) && isProvisional(after![name]))

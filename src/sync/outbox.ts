@@ -37,6 +37,8 @@ export class Outbox {
   /** The keys that the server has replaced, and the rows that it has told of, until storage takes them. */
   readonly newKeys: [from: Key, to: Key][] = [];
   readonly learned: Learned[] = [];
+  /** The rows that the next pull must ask for, until storage takes them. */
+  readonly unsure: RowName[] = [];
 
   constructor(ledger: Ledger) {
     this.ledger = ledger;
@@ -195,7 +197,7 @@ export class Outbox {
       if (entry.hold?.kind !== 'uncertain') continue;
       const { twins } = entry.hold;
       if (!twins.some((twin) => isEqual(schema.keyOf(twin), schema.keyOf(row))))
-        this.ledger.put({ ...entry, hold: { kind: 'uncertain', twins: [...twins, row] } });
+        this.ledger.put({ ...entry, hold: { ...entry.hold, twins: [...twins, row] } });
     }
     return matches.length > 0;
   }

@@ -74,12 +74,16 @@ function verdictOf(
       const { table, after } = entries[index]!.change;
       const schema = catalog.find(table)!;
       const keyValues = Object.fromEntries(schema.key.map(({ name }, part) => [name, [key].flat()[part]]));
+      const bare = { row: after && keyValues, isBare: true };
       try {
-        const latest = earlier && { ...earlier, latest: rowOf(table, earlier.latest) };
-        return { row: rowOf(table, after && { ...keyValues, ...row }), earlier: latest, isWithdrawn };
+        const rest = {
+          earlier: earlier && { ...earlier, latest: rowOf(table, earlier.latest) },
+          isWithdrawn,
+        };
+        return row ? { row: rowOf(table, after && { ...keyValues, ...row }), ...rest } : { ...bare, ...rest };
       } catch {
         // The write is made, even if this version cannot read the row that came of it.
-        return { row: after && { ...after, ...keyValues }, mayBeOld: true };
+        return { ...bare, mayBeOld: true };
       }
     });
     return { outcome: 'applied', taken };

@@ -121,6 +121,8 @@ class Pull {
     return replica.receive(rows, (state) => {
       state.mark = mark;
       alongside?.(state);
+      // The rows may lack a field.
+      if (server.hasShifted) state.scopes = {};
     });
   }
 
@@ -222,8 +224,7 @@ class Pull {
   async #dropForbidden(): Promise<void> {
     const { replica } = this.#job;
     for (const schema of this.#forbidden) {
-      const isDropped = replica.state.forbidden.includes(schema.table);
-      for (const keys of chunksOf(isDropped ? [] : await this.#heldKeys(schema), 2000))
+      for (const keys of chunksOf(await this.#heldKeys(schema), 2000))
         await this.#store(keys.map((key) => ({ schema, key, row: null })));
     }
     await replica.update((_, state) => void (state.forbidden = this.#forbidden.map(({ table }) => table)));

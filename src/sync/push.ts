@@ -100,7 +100,7 @@ class PushRun {
 
   /** One transaction, before anything else can fail: what is confirmed is never sent again. */
   async #record(rulings: readonly Ruling[]): Promise<void> {
-    const aftermath: Aftermath = { unsure: [], rekeyed: [], putBack: new Set() };
+    const aftermath: Aftermath = { rekeyed: [], putBack: new Set() };
     await this.#replica.update((outbox, state) => {
       for (const ruling of rulings) {
         const [sent, verdict] = ruling;
@@ -111,7 +111,6 @@ class PushRun {
         this.#limits.passedOver.add(sent[failure.index]!.id);
         this.#failure ??= failure.error;
       }
-      state.unsure.push(...aftermath.unsure);
       state.mark = this.#server.mark;
     });
 
@@ -178,7 +177,7 @@ class PushRun {
       return replica.update((outbox) => {
         const current = outbox.ledger.entries.get(first.id);
         if (!isTooLarge || !current) return this.#countFailure(outbox, first, error as Error);
-        outbox.hold(current, { ...rejection(syncText('TOO_LARGE')), retryAt: Infinity });
+        outbox.hold(current, { ...rejection(syncText('WRITE_TOO_LARGE')), retryAt: Infinity });
         return true;
       });
     }

@@ -74,6 +74,7 @@ export class Replica {
         const outcome = await work(outbox, state, tables);
         newKeys = outbox.newKeys.splice(0).filter(([from]) => isProvisional(from));
         if (outbox.learned.length > 0) extendTrail(tables, state, outbox.learned.splice(0));
+        state.unsure.push(...outbox.unsure.splice(0));
         await this.#storeOutbox(tables, state, newKeys);
         isChanged = !isEqual(state, this.state);
         if (isChanged) tables.setEntry(SYNC, 'state', (this.state = state));

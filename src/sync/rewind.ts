@@ -10,7 +10,6 @@ import { isProvisional } from '../support/provisional-keys.js';
 import { type RowName, changesOf, idOf, namesOf } from './entry.js';
 import type { Ledger } from './ledger.js';
 import { type Comparison, differingNames, offerLostRows } from './lost-rows.js';
-import { rejection } from './obstacles.js';
 import { type Replica, startProvisionalKeys } from './replica.js';
 import { type Server, isAboutVersions } from './server.js';
 import { forgetPulls } from './state.js';
@@ -71,20 +70,20 @@ async function lastKnown(ledger: Ledger, tables: Tables, schema: Schema, key: Ke
   return ledger.shadowOf(id) ?? changesOf(first).find((change) => idOf(change) === id)!.before;
 }
 
-/** A reference to a row that the copy does not hold cannot be checked here. */
-async function holdUnsureReferences(ledger: Ledger, tables: Tables): Promise<void> {
+/** A key cannot be checked here if the copy does not hold its row, or the user may no longer read it. */
+async function markUnsureKeys(ledger: Ledger, tables: Tables, unread: ReadonlySet<string>): Promise<void> {
   for (const entry of ledger.entries.values()) {
     const { table, after } = entry.change;
     const schema = ledger.catalog.find(table);
-    if (!schema || !after || entry.hold) continue;
-    const names: string[] = [];
+    if (!schema) continue;
+    const names = schema.autoKey && unread.has(idOf(entry.change)) ? [schema.autoKey.name] : [];
     for (const reference of schema.references.filter(({ name }) => namesOf(entry.change).includes(name))) {
-      const [parent, key] = [schema.parentOf(reference), after[reference.name] as Key | null];
+      const [parent, key] = [schema.parentOf(reference), (after?.[reference.name] ?? null) as Key | null];
       if (!parent.autoKey || key === null || isProvisional(key)) continue;
       const isHeld = ledger.catalog.find(parent.table) && (await lastKnown(ledger, tables, parent, key));
-      if (!isHeld) names.push(reference.name);
+      if (!isHeld || unread.has(idOf({ table: parent.table, key }))) names.push(reference.name);
     }
-    if (names.length > 0) ledger.put({ ...entry, hold: rejection(syncText('REFERENCE_UNSURE'), names) });
+    if (names.length > 0) ledger.put({ ...entry, unsureKeys: names });
   }
 }
 
@@ -92,7 +91,8 @@ export async function recoverFromRewind(replica: Replica, server: Server): Promi
   const steps = await lostSteps(await replica.update((_, __, tables) => readTrail(tables)), server);
   const learned = steps?.flatMap(({ rows }) => rows).map(([table, key, isNew]) => ({ table, key, isNew }));
   server.mark = undefined;
-  const readings = await readSuspects(replica, server, learned ?? (await everyRow(replica)));
+  const suspects = learned ?? (await everyRow(replica));
+  const readings = await readSuspects(replica, server, suspects);
 
   await replica.update(async (outbox, state, tables) => {
     const { ledger } = outbox;
@@ -112,7 +112,6 @@ export async function recoverFromRewind(replica: Replica, server: Server): Promi
       !one.theirs ||
       differingNames(one).length === 0 ||
       [...ledger.on(idOf(one)), ...ledger.referringTo(idOf(one))].length > 0;
-    await holdUnsureReferences(ledger, tables);
 
     const lastKeys = new Map<Schema, number>();
     for (const schema of ledger.catalog.schemas.filter(({ autoKey }) => autoKey))
@@ -123,6 +122,12 @@ export async function recoverFromRewind(replica: Replica, server: Server): Promi
       return key;
     });
     for (const [{ table }, key] of lastKeys) tables.setEntry(SEQUENCE, table, key);
+
+    const read = new Set(readings.map(idOf));
+    const unread = suspects.filter((suspect) => !isProvisional(suspect.key) && !read.has(idOf(suspect)));
+    await markUnsureKeys(ledger, tables, new Set(unread.map(idOf)));
+    for (const name of unread.filter((one) => ledger.on(idOf(one)).length === 0))
+      ledger.setShadow(name, null);
 
     endTrail(tables, state);
     forgetPulls(state);

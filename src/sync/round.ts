@@ -41,7 +41,8 @@ async function attempt(round: Round, wasRewound: boolean): Promise<void> {
 
   let failure = await push(replica, server);
   if (isPulling) {
-    const message = await pull(round);
+    let message = await pull(round);
+    if (server.hasShifted) message = await server.meet().then(() => pull(round));
     await replica.update((_, state) => {
       state.trouble = message ? { message, retryAt: Date.now() + TROUBLE_PAUSE } : undefined;
       if (!message) state.syncedAt = new Date();

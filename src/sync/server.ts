@@ -14,6 +14,7 @@ import {
   MARK_HEADER,
   NO_MARK,
   PUSH_PATH,
+  SHAPE_HEADER,
   digest,
 } from '../stores/rest/protocol.js';
 import {
@@ -50,6 +51,8 @@ export class Server {
   features: Features | null = null;
   /** The latest point in the server's history that is known. A server that lacks it refuses every request. */
   mark: string | undefined;
+  /** Whether a process with other fields has answered since the last `meet()`, as it may during a deploy. */
+  hasShifted = false;
   readonly #remote: RestStore;
   readonly #owner: string | number | undefined;
   readonly #catalog: Catalog;
@@ -81,6 +84,7 @@ export class Server {
   /** Finds out what the server offers, unless that is known. */
   async meet(): Promise<void> {
     this.#requireOwner();
+    if (this.hasShifted) this.#remote.discovery.forget();
     const features = await this.#remote.features({ isSingleAttempt: true });
     if (!features && this.mark && this.#remote.discovery.isPlain) {
       this.#remote.discovery.forget();
@@ -90,6 +94,7 @@ export class Server {
       );
     }
     this.features = features;
+    this.hasShifted = false;
     this.#remote.sender.forgetFields();
   }
 
@@ -179,7 +184,9 @@ export class Server {
     since?: string,
   ): Promise<{ page: ChangePage; reply: Reply } | null> {
     const resources = schemas.map((schema) => this.endpointOf(schema).path).join();
-    const params = Object.entries({ resources, ...(since && { since }) });
+    // The first revision does not know the stamp that a later process put in the cursor.
+    const cursor = this.features?.revision || this.hasShifted ? since : since?.replace(/~\w*/, '');
+    const params = Object.entries({ resources, ...(cursor && { since: cursor }) });
     const reply = await this.#exchange({ path: CHANGES_PATH, params });
     if (reply.status === 410 && reply.isOwn && hasCode(errorFor(reply), 'CURSOR_EXPIRED')) {
       if (reply.headers.has(MARK_HEADER) || this.features?.revision) return null;
@@ -219,6 +226,7 @@ export class Server {
       onReply: (reply) => {
         this.#lastReply = reply;
         this.mark = reply.headers.get(MARK_HEADER) ?? this.mark;
+        this.hasShifted ||= (reply.headers.get(SHAPE_HEADER) ?? features?.shape) !== features?.shape;
       },
     };
   }

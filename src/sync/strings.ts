@@ -9,7 +9,7 @@ export const syncText = /* @__PURE__ */ textsIn({
     REFERENCE_UNSURE:
       'The server was restored, and this may now name another record. Check it, and try again.',
     SERVER_RESTORED: 'The server’s data was restored from an earlier copy. Reload before you go on.',
-    TOO_LARGE: 'This change is too large to reach the server.',
+    WRITE_TOO_LARGE: 'This change is too large to reach the server.',
   },
   it: {
     COPY_WIPED: 'Il browser ha cancellato i dati di questa applicazione.',
@@ -20,6 +20,6 @@ export const syncText = /* @__PURE__ */ textsIn({
       'Il server è stato ripristinato, e questo potrebbe indicare un altro record. Controlla e riprova.',
     SERVER_RESTORED:
       'I dati del server sono stati ripristinati da una copia precedente. Ricarica prima di continuare.',
-    TOO_LARGE: 'Questa modifica è troppo grande per raggiungere il server.',
+    WRITE_TOO_LARGE: 'Questa modifica è troppo grande per raggiungere il server.',
   },
 });

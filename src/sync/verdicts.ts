@@ -8,7 +8,7 @@ import { type PairError, ValidationError } from '../support/errors.js';
 import { pick } from '../support/objects.js';
 import { isProvisional } from '../support/provisional-keys.js';
 import { Translator } from '../support/translator.js';
-import { type Change, type Entry, type Hold, type RowName, editionOf, namesOf, renewed } from './entry.js';
+import { type Change, type Entry, type Hold, editionOf, namesOf, renewed } from './entry.js';
 import { type Failure, judge } from './guards.js';
 import { forNow, rejection } from './obstacles.js';
 import type { Outbox } from './outbox.js';
@@ -17,6 +17,8 @@ import { cancelDelete } from './undo.js';
 export interface Taken {
   /** As the write left it. */
   row: Row | null;
+  /** The row holds only its key, and is taken to be as it was sent. */
+  isBare?: boolean;
   /** For a write that an earlier request made: its edition then, and the row now. */
   earlier?: { edition: number; latest: Row | null };
   /** The reply may be an earlier request's, and the row may have changed since. */
@@ -37,8 +39,6 @@ export type Verdict =
 export type Ruling = [entries: readonly Entry[], verdict: Verdict];
 
 export interface Aftermath {
-  /** Rows whose present state is not known. */
-  unsure: RowName[];
   /** Records that asked for one key, and got another. */
   rekeyed: { schema: Schema; from: Key; to: Key }[];
   /** The models of which records were put back. */
@@ -57,14 +57,18 @@ export function writeFor(schema: Schema, change: Change): ChangeWrite {
   return { type: 'insert', schema, values };
 }
 
-function take(outbox: Outbox, sent: Entry, taken: Taken, { unsure, rekeyed, putBack }: Aftermath): void {
-  const { row, earlier, mayBeOld, isWithdrawn } = taken;
+function take(outbox: Outbox, sent: Entry, taken: Taken, { rekeyed, putBack }: Aftermath): void {
+  const { earlier, mayBeOld, isWithdrawn } = taken;
   const entry = outbox.ledger.entries.get(sent.id);
   if (!entry) return;
   if (isWithdrawn) return cancelDelete(outbox.ledger, entry);
 
   const schema = outbox.ledger.catalog.find(entry.change.table)!;
   const edition = earlier?.edition ?? editionOf(sent);
+  const row = taken.row && {
+    ...(taken.isBare && (entry.formerly?.[edition] ?? entry.change.after)),
+    ...taken.row,
+  };
   const isAsSent = row && edition === editionOf(entry) && !entry.formerKey;
   const names = (isAsSent ? droppedProperties(writeFor(schema, entry.change), row) : [])
     .filter(({ settings, isSecret }) => !settings.primary && !isSecret)
@@ -74,7 +78,7 @@ function take(outbox: Outbox, sent: Entry, taken: Taken, { unsure, rekeyed, putB
 
   const name = outbox.acknowledge(entry, { row, edition, dropped });
   if (earlier) outbox.learn(name, earlier.latest);
-  if (mayBeOld) unsure.push(name);
+  if (mayBeOld) outbox.unsure.push(name);
   const asked = entry.formerKey ?? entry.change.key;
   if (schema.autoKey && !isProvisional(asked) && asked !== name.key)
     rekeyed.push({ schema, from: asked, to: name.key });

@@ -1,5 +1,6 @@
 // Real servers for the browser tests, on the test runner's own origin. `POST /backend/start` replaces the one
 // at `/backend/api`; `script` queues replies that stand in for its own; `log` lists the requests that it got.
+// `operate` does to a server of the kind `deployed` what its administrator would.
 import { readFileSync } from 'node:fs';
 import { json } from 'node:stream/consumers';
 import { getRequestListener } from '@hono/node-server';
@@ -9,6 +10,7 @@ import { ActiveRecord, MemoryStore } from 'pair-spa';
 import { BearerAuth, CrudController } from 'pair-spa/api';
 import { SqliteStore } from 'pair-spa/sqlite';
 import { Thing } from '../stores/thing.js';
+import { Deployment } from './deployment.js';
 import { fillLab, labModels, serveLab } from './lab.js';
 import { models as shop } from './shop.js';
 
@@ -17,7 +19,12 @@ const dataset = JSON.parse(readFileSync(new URL('../fixtures/dataset.json', impo
 const listenerOf = (handle) => getRequestListener(handle, { overrideGlobalObjects: false });
 
 /** Our controller as Pair: it announces nothing, and knows none of the headers. */
-const asPair = (controller) => async (request) => {
+const asPair = (controller, limit) => async (request) => {
+  if (limit && ++limit.count > limit.requests) {
+    limit.count = 0;
+    const headers = { 'Retry-After': String(limit.seconds) };
+    return Response.json({ code: 'TOO_MANY_REQUESTS', error: 'Too many requests' }, { status: 429, headers });
+  }
   if (request.url.includes('/api/_'))
     return Response.json({ code: 'NOT_FOUND', error: 'Not found', action: '_' }, { status: 404 });
   const plain = request.clone();
@@ -56,21 +63,38 @@ const SERVERS = {
     return listenerOf(isPair ? asPair(controller) : controller.handle);
   },
 
-  async pair({ maxPerPage = 15 }) {
+  async pair({ maxPerPage = 15, customers = 0, limit, settings }) {
     const lab = labModels();
     ActiveRecord.useStore(new MemoryStore({ models: Object.values(lab) }));
     await fillLab(lab, dataset);
+    await lab.Customer.createMany(
+      Array.from({ length: customers }, (_, index) => ({
+        name: `Extra ${index}`,
+        email: `extra${index}@example.test`,
+        tier: 'gold',
+      })),
+    );
     const resources = structuredClone(dataset.resources);
+    Object.assign(resources.customers, settings);
     resources.customers.maxPerPage = resources.orders.maxPerPage = maxPerPage;
     return listenerOf(
-      asPair(serveLab(new CrudController({ basePath: BASE, authorize: () => true }), lab, { resources })),
+      asPair(
+        serveLab(new CrudController({ basePath: BASE, authorize: () => true }), lab, { resources }),
+        limit && { count: 0, ...limit },
+      ),
     );
+  },
+
+  deployed(options) {
+    deployment = new Deployment(BASE, options);
+    return listenerOf((request) => deployment.handle(request));
   },
 
   jsonServer: ({ data }) => jsonServer.create().use(jsonServer.bodyParser).use(BASE, jsonServer.router(data)),
 };
 
 let listener;
+let deployment;
 let script = [];
 let log = [];
 
@@ -105,6 +129,7 @@ export async function backendMiddleware(context, next) {
 
   const order = await json(request);
   if (path.endsWith('start')) [listener, script, log] = [await SERVERS[order.kind](order), [], []];
-  if (path.endsWith('script')) script.push(...order);
+  if (path.endsWith('operate')) await deployment[order[0]](...order.slice(1));
+  if (path.endsWith('script')) script = order.length > 0 ? [...script, ...order] : [];
   response.end(JSON.stringify(path.endsWith('log') ? log.splice(0) : null));
 }

@@ -13,8 +13,10 @@ export async function restStore(server, options) {
   return new RestStore({ baseUrl, ...options });
 }
 
-/** Queues replies. Each answers the next request whose `METHOD path` starts with its `on`. */
+/** Queues replies. Each answers the next request whose `METHOD path` starts with its `on`. With none, it empties the queue. */
 export const script = (...replies) => tell('script', replies);
+
+export const operate = (...order) => tell('operate', order);
 
 /** The requests since the last call. */
 export const requests = () => tell('log', null);

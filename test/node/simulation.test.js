@@ -1,52 +1,59 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
-import { Outbox } from '../../dist/sync/outbox.js';
-import { simulate } from '../simulation/simulate.js';
+import { HAZARDS, kindOf, simulate } from '../simulation/simulate.js';
 
-async function firstFailure(options) {
-  for (let seed = 1; seed <= 40; seed++) {
+async function firstFailure(options, pattern) {
+  for (let seed = 1; seed <= 60; seed++) {
     const failure = await simulate(seed, options).then(
-      () => null,
+      () => '',
       ({ message }) => message,
     );
-    if (failure) return failure;
+    if (pattern.test(failure)) return failure;
   }
-  return 'no failure';
+  return '';
 }
 
+/** How the first release fails in each. It has no fault with the hazards that are not here. */
+const FAULTS = {
+  gateway: /outlived its delete|applied 2 times|taken for a verdict/,
+  expiry: /signed out/,
+  rights: /never empty/,
+  moves: /moved away/,
+  undo: /applied [2-9] times/,
+  failures: /never empty/,
+  transactions: /arrived in part/,
+  deploys: /applied 0 times/,
+  restores: /wrong record/,
+};
+
 describe('the simulation of syncing', () => {
-  it('keeps every promise against our server', async () => {
+  it('keeps every promise', async (test) => {
+    test.mock.method(console, 'error', () => {});
     let applied = 0;
-    for (let seed = 1; seed <= 160; seed++)
-      applied += (await simulate(seed).catch((error) => assert.fail(`Seed ${seed}: ${error.message}`)))
-        .applied;
-    assert.ok(applied > 4000);
+    for (let seed = 1; seed <= 100; seed++) applied += (await simulate(seed, { kind: kindOf(seed) })).applied;
+    assert.ok(applied > 3000);
   });
 
-  it('keeps them when a decision comes too late, and when two users delete one record at once', async () => {
-    for (const seed of [961, 969, 1072, 1712, 2098]) await simulate(seed);
+  it('keeps them with every hazard at once', async () => {
+    for (let seed = 1; seed <= 10; seed++) await simulate(seed, { hazards: HAZARDS });
   });
 
-  it('keeps those that can be kept against a server like Pair', async () => {
-    for (let seed = 485; seed < 525; seed++)
-      await simulate(seed, { isPair: true }).catch((error) => assert.fail(`Seed ${seed}: ${error.message}`));
+  it('finds no fault in the first release when there is no hazard', async () => {
+    for (let seed = 1; seed <= 10; seed++) await simulate(seed, { release: 'first', hazards: [] });
   });
 
-  it('lets writes pass one that waits on a conflict, which then dissolves', () =>
-    simulate(9590, { isPair: true }));
-
-  it('fails without idempotency keys', async () => {
-    assert.match(await firstFailure({ dropsKeys: true }), /applied \d times/);
-  });
-
-  it('fails when the newest write is sent first', async (test) => {
-    const { next } = Outbox.prototype;
-    test.mock.method(Outbox.prototype, 'next', function (passedOver) {
-      const isFree = ({ id, change, hold }) =>
-        !hold && !passedOver?.has(id) && change.table === 'lists' && !change.before;
-      return [...this.ledger.entries.values()].findLast(isFree) ?? next.call(this, passedOver);
+  for (const [hazard, fault] of Object.entries(FAULTS)) {
+    it(`finds the first release’s fault with ${hazard}`, async (test) => {
+      test.mock.method(console, 'error', () => {});
+      assert.match(await firstFailure({ release: 'first', hazards: [hazard] }, fault), fault);
     });
-    assert.match(await firstFailure(), /out of order/);
-    assert.match(await firstFailure({ isPair: true }), /out of order/);
+  }
+
+  it('fails when a repeat cannot be recognised', async () => {
+    const tamper = (message) => ({
+      ...message,
+      body: message.body?.replaceAll('{"id":"', () => `{"id":"${Math.random()}`),
+    });
+    assert.match(await firstFailure({ hazards: [], tamper }, /twice/), /twice/);
   });
 });

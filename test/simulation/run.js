@@ -1,16 +1,19 @@
-// npm run simulate -- [seeds] [first seed]. Every fifth seed runs against a server that is like Pair.
-import { simulate } from './simulate.js';
+// npm run simulate -- [seeds] [first seed]. Of five seeds, one has a server like Pair, and one mixes releases.
+import { kindOf, simulate } from './simulate.js';
+
+// The first release logs what it meets and then overcomes.
+console.error = () => {};
 
 const [count = 10_000, first = 1] = process.argv.slice(2).map(Number);
 const totals = { failed: 0, written: 0, applied: 0, shown: 0 };
 
 for (let seed = first; seed < first + count; seed++) {
   try {
-    for (const [name, number] of Object.entries(await simulate(seed, { isPair: seed % 5 === 0 })))
+    for (const [name, number] of Object.entries(await simulate(seed, { kind: kindOf(seed) })))
       totals[name] += number;
   } catch (error) {
     totals.failed++;
-    console.error(`Seed ${seed}: ${error.message}`);
+    console.log(error.message);
   }
 }
 console.log(

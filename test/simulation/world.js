@@ -1,29 +1,4 @@
-// Clients, tabs, a network and a server, on the real sync code. A seed decides the order of every step.
-import { ActiveRecord, MemoryStore, RestStore, field } from 'pair-spa';
-import { CrudController } from 'pair-spa/api';
-import { SyncedStore } from 'pair-spa/sync';
-
-export const List = ActiveRecord.define('lists', {
-  id: field.id(),
-  a: field.string(),
-  b: field.string(),
-  code: field.integer().nullable().unique(),
-});
-export const Item = ActiveRecord.define('items', {
-  id: field.id(),
-  listId: field.references(() => List, { onDelete: 'cascade' }),
-  a: field.string(),
-  b: field.string(),
-});
-export const Pin = ActiveRecord.define('pins', {
-  itemId: field.references(() => Item, { onDelete: 'cascade' }).primary(),
-  slot: field.integer().primary(),
-  a: field.string(),
-  b: field.string(),
-});
-export const models = [List, Item, Pin];
-
-const never = new Promise(() => {});
+// The order of events, which a seed decides, and the network with its proxy.
 const quiet = () => new Promise((resolve) => setImmediate(resolve));
 
 /** mulberry32 */
@@ -37,29 +12,23 @@ function randomFrom(seed) {
   };
 }
 
+const failure = () => Response.json({ code: 'INTERNAL_SERVER_ERROR' }, { status: 500 });
+const tooMany = () => new Response('{}', { status: 429, headers: { 'Retry-After': '3600' } });
+
 export class World {
   /** The steps that could happen next: a transaction, a request's arrival, a reply's. */
   steps = [];
   isStormy = true;
-  #afterRequest;
+  /** Answers the next `count` requests in the server's place. */
+  #outage = { count: 0 };
+  #taken = 0;
+  #hasStragglers;
+  #serve;
 
-  constructor(seed, { isPair, dropsKeys, afterRequest }) {
+  constructor(seed, { hasStragglers, serve }) {
     this.random = randomFrom(seed);
-    this.isPair = isPair;
-    this.dropsKeys = dropsKeys;
-    this.#afterRequest = afterRequest;
-    this.serverStore = new MemoryStore({ models });
-    ActiveRecord.useStore(this.serverStore);
-    this.api = new CrudController({ authorize: () => true });
-    for (const model of models) {
-      const names = model.schema.properties.map(({ name }) => name);
-      this.api.crud(model.schema.table, model, {
-        readModel: (record) => record.toJSON(),
-        filterable: names,
-        sortable: names,
-        maxPerPage: 3,
-      });
-    }
+    this.#hasStragglers = hasStragglers;
+    this.#serve = serve;
   }
 
   pick(items) {
@@ -72,8 +41,20 @@ export class World {
 
   async step() {
     const [run] = this.steps.splice(Math.floor(this.random() * this.steps.length), 1);
+    this.#taken++;
     await run?.();
     await quiet();
+  }
+
+  /** Lets so many other steps happen. It needs someone to be running them. */
+  async wait(count) {
+    for (const end = this.#taken + count; this.#taken < end && this.steps.length > 0;) await quiet();
+  }
+
+  /** The steps that are already due wait for this work. */
+  async alone(work) {
+    const others = this.steps.splice(0);
+    return work.finally(() => this.steps.push(...others));
   }
 
   /** Runs steps until the work is done. */
@@ -81,6 +62,7 @@ export class World {
     let isDone = false;
     const watched = work.finally(() => (isDone = true));
     watched.catch(() => {});
+    await quiet();
     for (let count = 0; !isDone; count++) {
       if (count > 50_000) throw new Error(`The work never ends: ${this.steps.length} steps are due`);
       await this.step();
@@ -88,113 +70,42 @@ export class World {
     return watched;
   }
 
-  async #serve({ url, method, headers, body }, client) {
-    if (this.isPair && url.includes('/api/_'))
-      return Response.json({ code: 'NOT_FOUND', action: '_' }, { status: 404 });
-    const sent = new Headers(headers);
-    if (this.dropsKeys) sent.delete('Idempotency-Key');
-    const response = await this.api.handle(
-      new Request(url, { method, headers: sent, body: body || undefined }),
-    );
-    if (this.isPair) response.headers.delete('Pair-Revision');
-    if (method !== 'GET') await this.#afterRequest(client, response.status);
-    return response;
+  startGateway() {
+    const status = this.pick([403, 404, 404, 413, 502, 503]);
+    const body = this.pick(['<html>Gateway</html>', '{"message":"Gateway"}', '{"error":"Gateway"}']);
+    // Only a gateway that has given up waiting answers for a request that it has passed on.
+    const passesOn = status >= 500 && this.chance(0.5);
+    this.#outage = { count: this.pick([1, 1, 3, 12]), passesOn, reply: () => new Response(body, { status }) };
   }
 
-  async transmit(request, client, tab) {
-    const message = {
-      url: request.url,
-      method: request.method,
-      headers: request.headers,
-      body: await request.text(),
-    };
+  startRateLimit() {
+    this.#outage = { count: this.pick([2, 10]), reply: tooMany };
+  }
+
+  async transmit(request, tab) {
+    const { url, method, headers } = request;
+    const message = { url, method, headers, body: (await request.text()) || undefined };
+    if (url.endsWith('auth/login')) return this.#serve(message, tab);
+
     return new Promise((resolve, reject) => {
       const later = (run) => this.steps.push(run);
       const answer = (response) =>
         later(() => tab.isAlive && (response ? resolve(response) : reject(new TypeError('No network'))));
-      const failure = () => Response.json({ code: 'INTERNAL_SERVER_ERROR' }, { status: 500 });
       // A straggler arrives long after its sender has given up. Only idempotency keys can make that harmless.
-      const straggle = () => later(() => (this.chance(0.95) ? straggle() : this.#serve(message, client)));
+      const straggle = () => later(() => (this.chance(0.95) ? straggle() : this.#serve(message, tab, true)));
 
-      if (!this.isPair && this.chance(0.08)) straggle();
+      if (this.#hasStragglers && this.chance(0.08)) straggle();
       later(async () => {
-        if (this.chance(0.06)) return answer(null);
-        if (this.chance(0.04))
-          return answer(
-            this.pick([failure(), new Response('{}', { status: 429, headers: { 'Retry-After': '3600' } })]),
-          );
-        const response = await this.#serve(message, client);
-        return answer(this.chance(0.1) ? this.pick([null, failure()]) : response);
+        const outage = this.#outage;
+        if (this.isStormy && outage.count-- > 0) {
+          if (outage.passesOn) await this.#serve(message, tab);
+          return answer(outage.reply());
+        }
+        if (this.chance(0.04)) return answer(null);
+        if (this.chance(0.02)) return answer(this.pick([failure(), tooMany()]));
+        const response = await this.#serve(message, tab);
+        return answer(this.chance(method === 'GET' ? 0.03 : 0.15) ? this.pick([null, failure()]) : response);
       });
-    });
-  }
-}
-
-/** One browser: its databases and its lock outlive its tabs. */
-export class Client {
-  tabs = [];
-  #world;
-  #databases = new Map();
-  #holder;
-  #waiting = [];
-
-  constructor(world, name) {
-    this.#world = world;
-    this.name = name;
-  }
-
-  openTab() {
-    const world = this.#world;
-    const tab = { isAlive: true };
-    const platform = {
-      open: (options) => this.#open(options, tab),
-      exclusively: async (_name, work) => {
-        await new Promise((granted) => {
-          if (tab.isAlive) this.#waiting.push({ tab, granted });
-          this.#grant();
-        });
-        return work().finally(() => this.#release(tab));
-      },
-    };
-    const remote = new RestStore({
-      baseUrl: 'http://server.test/api',
-      retries: 0,
-      fetch: (request) => (tab.isAlive ? world.transmit(request, this, tab) : never),
-    });
-    tab.store = new SyncedStore({ name: this.name, models, remote, autoSync: false, platform });
-    this.tabs.push(tab);
-    return tab;
-  }
-
-  /** Nothing that the tab was in the middle of goes any further. */
-  crash(tab) {
-    tab.isAlive = false;
-    this.tabs.splice(this.tabs.indexOf(tab), 1);
-    this.#waiting = this.#waiting.filter((waiter) => waiter.tab !== tab);
-    this.#release(tab);
-  }
-
-  #release(tab) {
-    if (this.#holder === tab) this.#holder = undefined;
-    this.#grant();
-  }
-
-  #grant() {
-    if (this.#holder || this.#waiting.length === 0) return;
-    const { tab, granted } = this.#waiting.shift();
-    this.#holder = tab;
-    granted();
-  }
-
-  #open(options, tab) {
-    if (!this.#databases.has(options.name)) this.#databases.set(options.name, new MemoryStore(options));
-    const database = this.#databases.get(options.name);
-    const change = (work) =>
-      new Promise((resolve, reject) =>
-        this.#world.steps.push(() => tab.isAlive && database.change(work).then(resolve, reject)),
-      );
-    return new Proxy(database, {
-      get: (target, name) => (name === 'change' ? change : (target[name]?.bind?.(target) ?? target[name])),
     });
   }
 }

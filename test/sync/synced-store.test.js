@@ -1,10 +1,11 @@
 import { expect } from 'chai';
+import { deleteDB } from 'idb';
 import { ActiveRecord, field } from 'pair-spa';
 import { requestLines, script } from '../harness/rest.js';
 import { Customer, Employee, Order, OrderLine, Product } from '../harness/shop.js';
 import { idsOf } from '../harness/stores.js';
 import { openTab, startSynced } from '../harness/sync.js';
-import { failureOf, muteConsole, until } from '../harness/waiting.js';
+import { failureOf, gate, muteConsole, until } from '../harness/waiting.js';
 
 const pluck = (rows, name) => rows.map((row) => row[name]);
 const statesOf = async (store) => pluck(await store.unsent(), 'state');
@@ -15,6 +16,14 @@ for (const [kindName, kind] of Object.entries({
 })) {
   describe(`a SyncedStore, with ${kindName}`, () => {
     let store, server, name;
+    /** What a plain request of that kind travels as. */
+    const sent = (line) => (kind.isPair ? line : 'POST _push');
+    const refusal = (line) =>
+      [...new Set([sent(line), kind.isPair || line !== 'DELETE' ? line : 'POST _batch'])].map((on) => ({
+        on,
+        status: 403,
+        body: { code: 'FORBIDDEN' },
+      }));
     muteConsole();
     beforeEach(async () => {
       ({ store, server, name } = await startSynced(kind));
@@ -120,7 +129,7 @@ for (const [kindName, kind] of Object.entries({
       for (let count = 0; count < 3; count++) await server.create(Order, {});
       await store.sync();
       await Order.where('id', 1).update({ total: 5 });
-      await Order.whereIn('id', [2, 3]).delete();
+      for (const id of [2, 3]) await (await Order.find(id)).delete();
       await server.delete(Order, 1);
       await server.update(Order, 2, { total: 6 });
       await server.create(OrderLine, { orderId: 3, productId: 'nut' });
@@ -143,7 +152,8 @@ for (const [kindName, kind] of Object.entries({
     it('sets a rejected write aside with what depends on it, until it is corrected', async () => {
       await server.create(Customer, { name: 'theirs', email: 'taken@example.com' });
       const [customer] = await Customer.createMany([{ name: 'mine', email: 'taken@example.com' }]);
-      await Order.createMany([{ customerId: customer.id }, { total: 7 }]);
+      await Order.createMany([{ customerId: customer.id }]);
+      await Order.createMany([{ total: 7 }]);
       await store.sync();
       const [write] = await store.unsent();
       expect([
@@ -163,7 +173,7 @@ for (const [kindName, kind] of Object.entries({
       await server.create(OrderLine, { orderId: 1, productId: 'nut' });
       await store.sync();
       await Order.query().delete();
-      await script({ on: kind.isPair ? 'DELETE' : 'POST', status: 403, body: { code: 'FORBIDDEN' } });
+      await script(...refusal('DELETE'));
       await store.sync();
       expect([await statesOf(store), await OrderLine.countAllObjects()]).to.deep.equal([['rejected'], 0]);
       await store.resolve((await store.unsent())[0], 'discard');
@@ -174,31 +184,65 @@ for (const [kindName, kind] of Object.entries({
       await Product.createMany([{ code: 'oil', stock: 1 }]);
       await Product.where('code', 'oil').delete();
       await Product.createMany([{ code: 'oil', stock: 2 }]);
-      await script({ on: 'POST products', status: 403, body: {} });
+      await script(...refusal('POST products'));
       expect(await store.sync()).to.include({ pending: 0, problems: 0 });
       expect((await server.rows(Product))[1]).to.deep.equal({ code: 'oil', stock: 2 });
     });
 
-    it('drops nothing on 429 and 5xx, and lets others past a write that fails for good', async () => {
+    it('drops nothing on 429 and 5xx, and sets aside a write that keeps failing', async () => {
       await Customer.where('id', 1).update({ city: 'stuck' });
-      await Order.createMany([{}]);
-      const on = kind.isPair ? 'PATCH' : 'POST _batch';
-      for (const status of [429, 503, 502, ...Array(7).fill(500)]) {
-        await script({ on, status, body: {} });
-        expect(await store.sync(), String(status)).to.include({ state: 'failing', pending: 2, problems: 0 });
+      const fail = (status) => script({ on: sent('PATCH'), status, body: { code: 'INTERNAL_SERVER_ERROR' } });
+      for (const status of [429, 429, 503, 502, 500, 500]) {
+        await fail(status);
+        expect(await store.sync(), String(status)).to.include({ state: 'failing', pending: 1, problems: 0 });
       }
-      await script({ on, status: 500, body: {} }, { on, status: 500, body: {} });
-      expect([(await store.sync()).pending, (await store.unsent())[0].reason]).to.match(/^1,.*status 500/);
-      expect(await store.sync()).to.include({ pending: 0 });
+      await fail(500);
+      await Order.createMany([{}]);
+      expect(await store.sync()).to.include({ state: 'idle', pending: 0, problems: 1 });
+      expect([(await store.unsent())[0].reason, (await server.rows(Order)).length]).to.match(
+        /status 500.*,1$/,
+      );
+      expect(await store.sync()).to.include({ pending: 0, problems: 0 });
+    });
+
+    for (const status of [403, 404, 413, 503]) {
+      for (const text of ['<html>No</html>', '{"message":"No"}']) {
+        it(`takes no verdict from a gateway’s ${status}: ${text}`, async () => {
+          await Product.query().delete();
+          await Customer.createMany([{ name: 'new' }]);
+          await script(...Array.from({ length: 40 }, () => ({ on: '', status, text })));
+          for (let count = 0; count < 6; count++)
+            expect(await store.sync()).to.include({ state: 'failing', pending: 2, problems: 0 });
+          await script();
+          expect(await store.sync()).to.include({ state: 'idle', pending: 0, problems: 0 });
+          expect([await server.rows(Product), (await server.rows(Customer)).length]).to.deep.equal([[], 2]);
+        });
+      }
+    }
+
+    it('keeps a child that was moved away from a discarded parent, and names what goes', async () => {
+      await server.create(Customer, { name: 'theirs', email: 'taken@example.com' });
+      const [parent] = await Customer.createMany([{ name: 'mine', email: 'taken@example.com' }]);
+      const [moved] = await Order.createMany([{ customerId: parent.id, total: 1 }]);
+      await Order.createMany([{ customerId: parent.id, total: 2 }]);
+      await Object.assign(moved, { customerId: 1 }).store();
+      await store.sync();
+      const [write] = await store.unsent();
+      expect((await store.dependantsOf(write)).map(({ mine }) => mine.total)).to.deep.equal([2]);
+      await store.resolve(write, 'discard');
+      expect(await store.sync()).to.include({ pending: 0, problems: 0 });
+      expect(await server.rows(Order))
+        .to.have.length(1)
+        .and.to.have.nested.property('[0].customerId', 1);
     });
 
     it('creates once when the reply is lost', async () => {
       await Customer.createMany([{ name: 'unique', email: 'u@example.com' }]);
-      await script({ on: 'POST customers', losesReply: true });
+      await script({ on: sent('POST customers'), losesReply: true });
       expect(await store.sync()).to.include({ state: 'offline', pending: 1 });
       await store.sync();
       await Order.createMany([{ total: 9 }]);
-      await script({ on: 'POST orders', losesReply: true });
+      await script({ on: sent('POST orders'), losesReply: true });
       await store.sync();
       await store.sync();
       expect([await statesOf(store), await Order.countAllObjects()]).to.deep.equal([
@@ -291,7 +335,7 @@ describe('a SyncedStore', () => {
       async () =>
         (await server.rows(Customer)).length === 3 && other.status.pending + store.status.pending === 0,
     );
-    expect((await requestLines()).filter((line) => line === 'POST customers')).to.have.length(3);
+    expect((await requestLines()).filter((line) => line === 'POST _push')).to.have.length(1);
 
     store.isOffline = other.isOffline = true;
     await Customer.createMany([{ name: 'd' }]);
@@ -299,6 +343,44 @@ describe('a SyncedStore', () => {
     await store.close();
     other.isOffline = false;
     await until(async () => (await server.rows(Customer)).length === 4);
+  });
+
+  it('is not taken to have reached the server because an earlier page had', async () => {
+    const { store, name } = await startSynced();
+    expect(await store.sync()).to.include({ state: 'idle', hasReached: true });
+    await store.close();
+    const next = Object.assign(openTab(name, { autoSync: true }), { isOffline: true });
+    const seen = [];
+    next.onStatus(({ state, hasReached }) => seen.push(`${state} ${hasReached}`));
+    await until(() => next.status.state === 'offline');
+    expect([...new Set(seen)]).to.deep.equal(['syncing false', 'offline false']);
+  });
+
+  it('fills a copy again that was wiped under an open tab', async () => {
+    const { store, server, name } = await startSynced();
+    await server.create(Customer, { name: 'first' });
+    await store.sync();
+    await deleteDB(`${name}:sync:1`);
+    expect(await store.sync()).to.include({ state: 'idle' });
+    expect(await idsOf(Customer.query())).to.deep.equal([1]);
+  });
+
+  it('does not write one user’s unfinished work as the next', async () => {
+    const { store } = await startSynced({ needsSignIn: true });
+    await store.signIn('ada', 'right');
+    const record = new Customer({ name: 'of ada' });
+    const switched = gate();
+    const transaction = ActiveRecord.transaction(async (tx) => {
+      await switched.passed;
+      await tx.store(new Customer({ name: 'also of ada' }));
+    });
+    await store.signIn('bob', 'right');
+    switched.open();
+    const failures = [await failureOf(transaction), await failureOf(record.store())];
+    expect([pluck(failures, 'code'), await store.unsent()]).to.deep.equal([
+      ['USER_CHANGED', 'USER_CHANGED'],
+      [],
+    ]);
   });
 
   it('pauses on a 401 until sign-in, and keeps each user’s data apart', async () => {
@@ -309,7 +391,7 @@ describe('a SyncedStore', () => {
     await until(async () => (await Customer.exists(1)) && store.status.state === 'idle');
 
     await script(
-      { on: 'POST customers', status: 401, body: {} },
+      { on: 'POST _push', status: 401, body: {} },
       { on: 'POST auth/refresh', status: 401, body: { code: 'AUTH_REFRESH_INVALID' } },
     );
     await Customer.createMany([{ name: 'of ada' }]);

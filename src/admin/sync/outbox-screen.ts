@@ -219,7 +219,7 @@ export class OutboxScreen implements Screen {
       </button>`;
     const { state, mine, theirs, isLost, staleRead } = write;
     const discard = hasCompany
-      ? [button(text('LEAVE_OUT'), 'leave-out'), button(text('DISCARD_ALL'), 'discard')]
+      ? [button(text('DISCARD_ONE'), 'leave-out'), button(text('DISCARD_ALL'), 'discard')]
       : button(text('DISCARD'), 'discard');
     const sameAs = twins.map((twin) =>
       button(text('IT_IS', [twin.getLabel(), String(twin.getId())]), { sameAs: twin.getId()! }),

@@ -63,8 +63,9 @@ export class Receipts {
     const latest = (await caller.may('GET', resource, key))
       ? record && (await resource.present(record))
       : then;
+    // The row of another user's request, or in a former shape, would pass for what this request made.
     const isCurrent = migrations === this.#migrations && !isShared;
-    return { key, row: isCurrent ? then : then && latest, earlier: { edition, latest } };
+    return { key, row: isCurrent ? then : null, earlier: { edition, latest } };
   }
 
   keep(

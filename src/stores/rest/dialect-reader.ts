@@ -75,13 +75,25 @@ export class DialectReader implements Reader {
         this.#isLong && collated.length === 0 ? undefined : await this.#readFirst(plan, options);
       const clauses: string[] = [];
       if (!firstPage || firstPage.total > firstPage.rows.length) {
-        clauses.push(...(await this.#unapplied(plan, limit === undefined ? [] : sort, options)));
+        // Rows that come in rising keys when asked, and now in falling ones, prove the sort with no probe.
+        const provesSort =
+          this.#isInKeyOrder &&
+          sort.length === 1 &&
+          schema.autoKey &&
+          offset === 0 &&
+          limit! > 1 &&
+          (firstPage?.total ?? 0) > 1;
+        clauses.push(
+          ...(await this.#unapplied(plan, limit === undefined || provesSort ? [] : sort, options)),
+        );
         const isFinishedHere = collated.some(
           (condition) => !this.#isServers(condition, firstPage!.total, options),
         );
         if (clauses.length === 0 && limit !== undefined && !isFinishedHere) {
           const selection = await this.#readSorted(plan, sort, query, options, firstPage);
           clauses.push(...this.#contradicted(selection.rows, plan, sort));
+          if (clauses.length === 0 && provesSort && sort[0]!.direction === 'desc')
+            this.#probes.noteSorted(sort[0]!.property);
           if (clauses.length === 0) return selection;
         }
       }

@@ -35,6 +35,10 @@ export class Probes {
     if (!this.#filters.has(property)) this.#filters.set(property, false);
   }
 
+  noteSorted(property: string): void {
+    this.#provenSorts.add(property);
+  }
+
   /** A filter is applied if it leaves rows out. A declared one is believed until it is seen not to. The table has rows. */
   async filters(condition: PropertyCondition, options: ReadOptions): Promise<boolean> {
     const { schema, dialect, resource } = this.#endpoint;

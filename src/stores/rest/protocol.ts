@@ -18,6 +18,8 @@ export const REVISION_HEADER = 'Pair-Revision';
 export const STRICT = 'handling=strict';
 /** A point in the server's history. A client that prefers `mark=…` is told of the latest in this header. */
 export const MARK_HEADER = 'Pair-Mark';
+/** Beside the mark: the `shape` of the process that answered. */
+export const SHAPE_HEADER = 'Pair-Shape';
 export const NO_MARK = 'none';
 export const MAX_OPERATIONS = 1000;
 /** The reason for refusing a value that the server has no field for. */
@@ -50,6 +52,8 @@ export interface Features {
   resources: Record<string, ResourceFeatures>;
   /** The rest came with revision 2. */
   revision?: number;
+  /** Differs between two versions of an application whose models have different fields. */
+  shape?: string;
   push?: { maxWrites: number; maxBytes: number };
   /** Missing if the server's store was given no list. */
   migrations?: ServerMigration[];
@@ -114,7 +118,7 @@ export interface Parcel {
 
 export interface Receipt {
   key: Key;
-  /** The record as the write left it. */
+  /** The record as the write left it. Null after a delete, and where that can no longer be told. */
   row: Row | null;
   /** For a write that an earlier request made: its edition then, and the record now. */
   earlier?: { edition: number; latest: Row | null };

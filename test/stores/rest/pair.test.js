@@ -92,6 +92,46 @@ describe('queries on a Pair server', () => {
     ]);
   });
 
+  it('leaves `!null`, and one bound of a day, to the server', async () => {
+    await start({ resources: dataset.resources }, { maxPerPage: 4 });
+    await Order.all();
+    for (const query of [
+      Order.whereNotNull('deliveryDate'),
+      Order.query().whereDate('placedAt', '>=', '2026-01-02'),
+    ]) {
+      await requests();
+      await query.paginate(2, 1);
+      expect((await requestLines()).at(-1)).to.match(/filter\[(deliveryDate\]=!null|placedAt\]=>=).*page=1&/);
+    }
+  });
+
+  it('does not believe a search that the server ignores', async () => {
+    await start(
+      { resources: { customers: { searchable: ['name'] } } },
+      { maxPerPage: 4, settings: { searchable: [] } },
+    );
+    expect((await failureOf(Customer.search('emma', ['name']).paginate(2, 1))).message).to.contain('ignores');
+  });
+
+  it('counts what it gets, although the server’s collation matches more', async () => {
+    await start({ resources: dataset.resources }, { maxPerPage: 4 });
+    const query = () => Customer.where('city', 'paris');
+    expect(await query().count()).to.equal((await query().get()).length);
+  });
+
+  it('repeats a create that met the rate limit, and takes a rounded value as kept', async () => {
+    await start();
+    const customer = new Customer({ name: 'a', email: 'a@example.test', tier: 'gold', creditLimit: 1.23456 });
+    const row = { ...customer.toArray(), id: 99, creditLimit: 1.23 };
+    await script(
+      { on: 'POST', status: 429, headers: { 'Retry-After': '0' }, body: { code: 'TOO_MANY_REQUESTS' } },
+      { on: 'POST', status: 201, body: row },
+      { on: 'GET customers/99', body: row },
+    );
+    await customer.store();
+    expect([customer.id, customer.creditLimit]).to.deep.equal([99, 1.23]);
+  });
+
   it('does not believe a wrong declaration', async () => {
     await start({ resources: { customers: { filterable: ['email'], sortable: ['id'] } } }, { maxPerPage: 4 });
     const query = () => Customer.where('email', 'emma@example.test');

@@ -236,6 +236,27 @@ describe('a session', () => {
     expect([store.user, heard]).to.deep.equal([null, [null]]);
   });
 
+  it('outlasts a gateway’s refusal, and a refresh whose reply is lost', async () => {
+    const store = await start({ needsSignIn: true });
+    for (const refresh of [{ status: 403, body: { message: 'Blocked' } }, { losesReply: true }]) {
+      await script(expired, { on: 'POST auth/refresh', ...refresh });
+      await failureOf(Customer.all());
+    }
+    expect([await Customer.countAllObjects(), store.user]).to.deep.equal([0, { id: 'ada' }]);
+  });
+
+  it('outlasts two tabs that refresh at once with no Web Locks', async () => {
+    const store = await start({ needsSignIn: true });
+    const other = new RestStore({ baseUrl });
+    await other.get(Customer.schema, [1]);
+    await script(expired, expired);
+    Object.defineProperty(navigator, 'locks', { value: undefined, configurable: true });
+    await Promise.all([Customer.find(1), other.get(Customer.schema, [1])]).finally(
+      () => delete navigator.locks,
+    );
+    expect([await Customer.countAllObjects(), store.user]).to.deep.equal([0, { id: 'ada' }]);
+  });
+
   it('can live in a cookie', async () => {
     const store = await start({}, { auth: 'cookie' });
     const setCookie = (value) => ({ 'Set-Cookie': `session=${value}; HttpOnly; Path=${baseUrl}` });

@@ -1,0 +1,95 @@
+// The server's side: its processes, its one database, its users and their rights.
+import { RELEASES, application } from './application.js';
+import { Disk } from './disk.js';
+
+const pairError = (status, code, more) => Response.json({ code, error: code, ...more }, { status });
+
+export class Site {
+  disk = new Disk();
+  /** As `user table`. */
+  forbidden = new Set();
+  /** Any of them may answer a request. */
+  processes = [];
+  #isPair;
+  #onCommit;
+  #auth;
+  #signIns;
+  #tokens = new Map();
+  #caller;
+
+  constructor(release, { isPair, onCommit }) {
+    const { BearerAuth, CrudController } = RELEASES[release];
+    this.#isPair = isPair;
+    this.#onCommit = onCommit;
+    this.#auth = new BearerAuth({ verify: (id) => ({ id }) });
+    this.#signIns = new CrudController({ authorize: () => false, auth: this.#auth });
+  }
+
+  /** Each row by its table and key. */
+  get rows() {
+    return new Map([...this.disk.rows].map(([id, [, , row]]) => [id, row]));
+  }
+
+  /** Starts a process, beside the others or in their place. */
+  deploy(release, version, isBeside = false) {
+    const { models, migrations } = application(release, version, 'server');
+    const api = new RELEASES[release].CrudController({
+      authorize: (request) => this.#admit(request, release),
+    });
+    for (const model of models) {
+      const names = model.schema.properties.map(({ name }) => name);
+      const config = {
+        readModel: (record) => record.toJSON(),
+        filterable: names,
+        sortable: names,
+        maxPerPage: 3,
+      };
+      api.crud(model.schema.table, model, config);
+    }
+    const process = { release, version, api, models, migrations };
+    this.processes = [...(isBeside ? this.processes.slice(-1) : []), process];
+    this.#attach(process);
+  }
+
+  copyBack(disk) {
+    this.disk = disk.copy();
+    this.#attach(this.processes.at(-1));
+  }
+
+  expireTokens() {
+    for (const token of this.#tokens.keys()) this.#tokens.set(token, null);
+  }
+
+  async serve({ url, ...init }, process) {
+    const request = new Request(url, init);
+    if (url.includes('/api/auth/')) return this.#unstamped(await this.#signIns.handle(request), process);
+    if (this.#isPair && url.includes('/api/_')) return pairError(404, 'NOT_FOUND', { action: '_' });
+    this.#attach(process);
+    const response = await process.api.handle(request);
+    // Pair leaves a duplicate, or a broken reference, to the database.
+    const isConstraint = this.#isPair && /DUPLICATE|BROKEN_REFERENCE/.test(await response.clone().text());
+    return isConstraint ? pairError(500, 'INTERNAL_SERVER_ERROR') : this.#unstamped(response, process);
+  }
+
+  #unstamped(response, { release }) {
+    if (this.#isPair || release === 'first') response.headers.delete('Pair-Revision');
+    return response;
+  }
+
+  #attach(process) {
+    const { release, models, migrations } = process;
+    if (process.store && process.store === this.disk.store) return;
+    process.store = this.disk.open(release, { models, migrations }, () => this.#onCommit(this.#caller));
+    for (const model of models) model.useStore(process.store);
+  }
+
+  async #admit(request, release) {
+    const token = request.headers.get('Authorization');
+    if (!this.#tokens.has(token)) this.#tokens.set(token, await this.#auth.authorize(request));
+    const user = this.#tokens.get(token);
+    this.#caller = user?.id;
+    const table = new URL(request.url).pathname.split('/')[2];
+    if (this.forbidden.has(`${user?.id} ${table}`)) throw new RELEASES[release].ForbiddenError('Not for you');
+    return user;
+  }
+}
