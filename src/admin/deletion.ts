@@ -9,11 +9,10 @@ import {
   ValidationError,
   formatNumber,
 } from '../index.js';
-import { rowId } from '../schema/keys.js';
 import { chunksOf } from '../support/objects.js';
 import { Admin } from './admin.js';
 import { text } from './screen.js';
-import { type Affected, Undo } from './undo.js';
+import { type Affected, Undo, rowId } from './undo.js';
 
 const UNDO_TIME = 15_000;
 const NAMED_BLOCKERS = 3;

@@ -9,7 +9,6 @@ import {
   type WriteOptions,
   formatNumber,
 } from '../index.js';
-import { rowId } from '../schema/keys.js';
 import { ambient } from '../support/ambient.js';
 import { messageOf } from '../support/errors.js';
 import { isEqual } from '../support/objects.js';
@@ -25,6 +24,8 @@ export interface Affected {
   rows: Row[];
   unset?: string;
 }
+
+export const rowId = (table: string, key: unknown): string => table + JSON.stringify(key);
 
 type Restoring = Extract<Write, { values: Row }>;
 

@@ -28,14 +28,11 @@ export function differingNames({ table, key, mine, theirs }: Comparison): string
 
 /** The rows that the server no longer has at all, although their keys may since have gone to others. */
 function findVanished(ledger: Ledger, comparisons: readonly Comparison[]): Set<Comparison> {
-  // Keys are given out in order, so all below one that survived were given out before the backup.
-  const highestKept = new Map<Schema, number>();
-  for (const { schema, key } of comparisons.filter((one) => one.theirs && differingNames(one).length === 0))
-    highestKept.set(schema, Math.max(Number(key), highestKept.get(schema) ?? 0));
-  const mayBeAnother = ({ schema, key, mine, theirs, isNew }: Comparison): boolean => {
+  const mayBeAnother = ({ schema, mine, theirs, isNew }: Comparison): boolean => {
     if (!schema.autoKey) return false;
-    if (mine.createdAt && theirs?.createdAt && !isEqual(mine.createdAt, theirs.createdAt)) return true;
-    return isNew ?? Number(key) > (highestKept.get(schema) ?? 0);
+    const isAsOld =
+      mine.createdAt && theirs?.createdAt ? isEqual(mine.createdAt, theirs.createdAt) : undefined;
+    return isAsOld === false || (isNew ?? !isAsOld);
   };
 
   const vanished = new Map<string, Comparison>();

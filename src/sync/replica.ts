@@ -101,14 +101,6 @@ export class Replica {
     }));
   }
 
-  /** As `update`, for an entry that may since have been discarded or corrected by another tab. */
-  updateEntry(id: number, work: (entry: Entry, outbox: Outbox, state: SyncState) => void): Promise<void> {
-    return this.update((outbox, state) => {
-      const entry = outbox.ledger.entries.get(id);
-      if (entry) work(entry, outbox, state);
-    });
-  }
-
   write(given: readonly Write[], options?: WriteOptions): Promise<(Row | null)[]> {
     return this.update(async (outbox, state, tables) => {
       const writes = given.map(withFinalKeysIn);

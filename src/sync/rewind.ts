@@ -1,6 +1,6 @@
 // A server that has gone back in time: what it has lost is offered, and no queued write goes by a key that may have been given out again.
 import { selectKeys } from '../query/store.js';
-import type { Key, Row } from '../schema/declarations.js';
+import type { Key } from '../schema/declarations.js';
 import type { Schema } from '../schema/schema.js';
 import { isRefusal } from '../stores/rest/request-errors.js';
 import { SEQUENCE, type Tables } from '../stores/tables.js';
@@ -8,6 +8,7 @@ import { notices } from '../support/notices.js';
 import { chunksOf, groupBy } from '../support/objects.js';
 import { isProvisional } from '../support/provisional-keys.js';
 import { type RowName, changesOf, idOf, namesOf } from './entry.js';
+import { lastKnown } from './last-known.js';
 import type { Ledger } from './ledger.js';
 import { type Comparison, differingNames, offerLostRows } from './lost-rows.js';
 import { type Replica, startProvisionalKeys } from './replica.js';
@@ -60,14 +61,6 @@ async function readSuspects({ local }: Replica, server: Server, suspects: Suspec
     }
   }
   return readings;
-}
-
-/** The row as the server last showed it to this copy. */
-async function lastKnown(ledger: Ledger, tables: Tables, schema: Schema, key: Key): Promise<Row | null> {
-  const id = idOf({ table: schema.table, key });
-  const [first] = ledger.on(id);
-  if (!first) return tables.get(schema, key);
-  return ledger.shadowOf(id) ?? changesOf(first).find((change) => idOf(change) === id)!.before;
 }
 
 /** A key cannot be checked here if the copy does not hold its row, or the user may no longer read it. */

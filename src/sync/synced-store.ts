@@ -25,6 +25,7 @@ import { Link } from './link.js';
 import { type Platform, browserPlatform, databaseOf } from './platform.js';
 import { finalCondition, finalKeyOf, withFinalKeysIn } from './recorder.js';
 import { Replica } from './replica.js';
+import { withPresentTwins } from './last-known.js';
 import { Server } from './server.js';
 import { forgetPulls } from './state.js';
 import { type SyncStatus, type UnsentWrite, describeEntry } from './status.js';
@@ -133,7 +134,10 @@ export class SyncedStore implements Store {
    */
   async resolve(write: UnsentWrite, decision: Decision): Promise<void> {
     const { replica } = await this.#open();
-    await replica.updateEntry(write.id, (entry, outbox) => {
+    await replica.update(async (outbox, _, tables) => {
+      // Another tab may have settled it.
+      const entry = outbox.ledger.entries.get(write.id);
+      if (!entry) return;
       const now = describeEntry(entry, this.#catalog);
       const seenIn = ({ state, theirs, staleRead }: UnsentWrite): unknown[] => [
         state,
@@ -141,7 +145,7 @@ export class SyncedStore implements Store {
         staleRead ?? null,
       ];
       if (!isEqual(seenIn(now), seenIn(write))) throw recordChanged(now, now.key);
-      decide(outbox, entry, decision);
+      decide(outbox, await withPresentTwins(outbox.ledger, tables, entry), decision);
     });
   }
 

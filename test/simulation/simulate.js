@@ -148,7 +148,7 @@ class Run {
 
   async #forEachCopy(work) {
     for (const client of this.clients) {
-      for (const user of [...client.users].sort()) {
+      for (const user of client.users) {
         if (user !== client.user) await client.changeUser(user);
         await work(this.world.pick(client.tabs));
       }

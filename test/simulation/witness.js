@@ -146,7 +146,9 @@ export class Witness {
     }
     for (const { tag } of this.#rows.values()) {
       if (this.#doomed.get(tag)?.size > 0 && !this.#risked.has(tag))
-        this.violations.push(`${tag} outlived its delete`);
+        this.violations.push(
+          `${tag} outlived its delete${this.#superseded.has(tag) ? ', after its record changed' : ''}`,
+        );
     }
     return this.violations;
   }
