@@ -187,7 +187,11 @@ class Pull {
     const job = this.#job;
     const unseen = new Map((await this.#heldKeys(schema)).map((key) => [identify(key), key]));
     let done = 0;
-    let storing: Promise<void> = Promise.resolve();
+    let storing = this.#store(
+      [],
+      (state) => (state.unsure = state.unsure.filter(({ table }) => table !== schema.table)),
+    );
+    storing.catch(() => undefined);
     for await (const { rows, total } of job.server.scan(schema, job.whereOf(schema))) {
       // One page is stored while the next is on its way.
       await storing;

@@ -79,6 +79,9 @@ function take(outbox: Outbox, sent: Entry, taken: Taken, { rekeyed, putBack }: A
   const name = outbox.acknowledge(entry, { row, edition, dropped });
   if (earlier) outbox.learn(name, earlier.latest);
   if (mayBeOld) outbox.unsure.push(name);
+  // Without guards on them, a child may have been moved out of the cascade, and the feed says nothing of its own children.
+  if (entry.isForced || !entry.wasPushed)
+    for (const { table, key } of entry.effects) outbox.unsure.push({ table, key });
   const asked = entry.formerKey ?? entry.change.key;
   if (schema.autoKey && !isProvisional(asked) && asked !== name.key)
     rekeyed.push({ schema, from: asked, to: name.key });

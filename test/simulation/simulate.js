@@ -102,6 +102,9 @@ class Run {
       ([id]) => this.hazards.has('rights') && !id.startsWith('lists'),
     );
     this.witness.noteExpendable(unreadable.flatMap(([, row]) => listValues(row)));
+    // Nor a field that the process which last answered it did not have.
+    if (this.hazards.has('deploys'))
+      this.witness.noteExpendable([...this.site.rows.values()].map(({ note }) => note));
     this.site.copyBack(backup[0]);
     this.witness.noteRestore(backup[1], this.site.rows);
   }
@@ -166,7 +169,10 @@ const EVENTS = {
     const right = `${client.user} ${world.pick(['pins', 'pins', 'items'])}`;
     if (!site.forbidden.delete(right)) site.forbidden.add(right);
   },
-  deploys({ world, site, release }, client) {
+  deploys({ world, site, release, witness, clients }, client) {
+    // Writes are then set aside, and released, with no request that would show it.
+    for (const { name } of clients)
+      for (const user of [name, 'w']) witness.interrupted.add(`${name} ${user}`);
     if (world.chance(0.7)) return client.upgrade(release, Math.min(LATEST, client.version + 1));
     const version = Math.min(LATEST, site.processes.at(-1).version + 1);
     // A process that lacks a migration does not run on a database that has had it.

@@ -145,6 +145,7 @@ export class Users {
     await store.resolve(write, decision).catch(tolerate);
 
     // The first release only counts the writes that go with one that is dropped.
+    const kept = await rowsOf(store, store.models[1]);
     const left = new Set((await store.unsent()).map(({ id }) => id));
     const dropped = Array.isArray(told) ? told : writes.filter(({ id }) => told > 0 && !left.has(id));
     for (const other of dropped) this.#see(other);
@@ -153,7 +154,11 @@ export class Users {
       write.type === 'insert' &&
       [write, ...dropped].every((one) => !one.transaction);
     for (const { id, tag, listId } of isAlone ? children : []) {
-      if (listId !== write.key && dropped.some(({ type, table, key }) => type === 'insert' && table === 'items' && key === id))
+      if (
+        listId !== write.key &&
+        !kept.some((child) => child.tag === tag) &&
+        dropped.some(({ type, table, key }) => type === 'insert' && table === 'items' && key === id)
+      )
         witness.violations.push(`${tag} was dropped with a parent that it had moved away from`);
     }
     for (const other of writes.filter(({ transaction }) => transaction && transaction === write.transaction))
