@@ -58,7 +58,7 @@ export class Undo {
 
   constructor({ model }: Admin) {
     this.#store = model.getStore();
-    this.#options = { isUndo: true, owner: this.#store.owner };
+    this.#options = { isUndo: true, owner: this.#store.owner, restores: this.#store.restores };
   }
 
   add(affected: readonly Affected[]): void {

@@ -13,8 +13,11 @@ export async function featuresOf(
 ): Promise<Features> {
   const isWhole = store !== undefined;
   const entries = resources.map(async (resource) => [resource.slug, await resource.features()] as const);
-  const slugsOf = ({ table }: Migration, later: readonly Migration[]): string[] =>
-    resources.filter(({ schema }) => schema.table === tableAfter(table, later)).map(({ slug }) => slug);
+  const slugsOf = ({ table, renamedFrom }: Migration, later: readonly Migration[]): string[] => [
+    ...resources.filter(({ schema }) => schema.table === tableAfter(table, later)).map(({ slug }) => slug),
+    // An older client asks for the table by its former name.
+    ...(renamedFrom ? [renamedFrom] : []),
+  ];
   return {
     protocol: PROTOCOL,
     revision: REVISION,

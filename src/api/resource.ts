@@ -64,6 +64,14 @@ export class Resource {
         `The resource "${slug}" needs a readModel: a function from a record to what the API shows of it.`,
       );
     }
+    const malformed = [rules.create, rules.update]
+      .flatMap((set) => Object.entries(set ?? {}))
+      .find(([, rule]) => rule != null && typeof rule !== 'string');
+    if (malformed)
+      throw new PairError(
+        'INVALID_CONFIG',
+        `The rule for ${slug}.${malformed[0]} must be a text such as 'required|max:60', or ''.`,
+      );
     const ruled = Object.keys({ ...rules.create, ...rules.update });
     const sorted = defaultSort.split(',').map((name) => name.trim().replace(/^-/, ''));
     for (const name of [

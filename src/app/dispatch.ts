@@ -1,7 +1,7 @@
 // The navigation cycle: route, access check, controller, action, view, layout.
 import { Router } from '../routing/router.js';
 import { UnauthorizedError } from '../stores/rest/request-errors.js';
-import { ForbiddenError } from '../support/errors.js';
+import { ConflictError, ForbiddenError } from '../support/errors.js';
 import { own } from '../support/objects.js';
 import { Translator } from '../support/translator.js';
 import { pageNotFound } from './module-loader.js';
@@ -77,6 +77,8 @@ async function runController(runtime: Runtime, navigation: Navigation, isForPage
 /** Runs a navigation and leaves the outcome on it. Without `isForPage`, the page on screen is left alone. */
 export async function dispatch(runtime: Runtime, navigation: Navigation, isForPage: boolean): Promise<void> {
   try {
+    const ending = navigation.request.isPost() && isForPage && runtime.navigator.shown?.era.ending;
+    if (ending) throw new ConflictError('SERVER_RESTORED', ending);
     await runtime.restoreUser();
     await findRoute(runtime, navigation);
     if (!navigation.hasEnded) checkAccess(runtime, navigation, isForPage);

@@ -1,6 +1,7 @@
 import { PageRequest, type PageRequestInit } from '../forms/page-request.js';
 import type { Route } from '../routing/route.js';
 import { Router } from '../routing/router.js';
+import { ambient } from '../support/ambient.js';
 import type { Module } from './module.js';
 import { Breadcrumb } from './page/breadcrumb.js';
 
@@ -30,6 +31,7 @@ export class Navigation {
   readonly request: PageRequest;
   readonly page: PageSettings = { vars: {} };
   readonly breadcrumb = new Breadcrumb();
+  readonly era = ambient.era;
   readonly startedAt = performance.now();
   /** Stands for no page until the URL has been read, which may fail. */
   route: Route = Router.getInstance().parse('');

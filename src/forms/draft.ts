@@ -1,6 +1,6 @@
 import { html } from 'lit/html.js';
 import { ambient } from '../support/ambient.js';
-import { LocalState } from '../support/local-state.js';
+import { draftKey, drafts } from '../support/drafts.js';
 import { isPlainObject, own, pick } from '../support/objects.js';
 import { withFinalKeys } from '../support/provisional-keys.js';
 import { Translator } from '../support/translator.js';
@@ -11,7 +11,6 @@ import { showNotice } from './form-notices.js';
 export type BeforeRestore = (names: string[]) => void;
 type DraftEntries = Record<string, string[]>;
 
-const drafts = new LocalState('draft');
 /** The draft of each form element, which outlives the Form objects that are rendered into it. */
 const open = new WeakMap<HTMLFormElement, Draft>();
 
@@ -34,6 +33,7 @@ export class Draft {
   readonly #element: HTMLFormElement;
   #beforeRestore: BeforeRestore | undefined;
   #isClosed = false;
+  readonly #era = ambient.era;
   /** An earlier draft that the user has neither restored nor discarded. */
   #offered: DraftEntries = {};
 
@@ -44,7 +44,7 @@ export class Draft {
 
   /** Starts keeping a form's draft, and offers the one that is stored. */
   static open(element: HTMLFormElement, name: string, beforeRestore?: BeforeRestore): void {
-    const key = JSON.stringify([ambient.userId, name]);
+    const key = draftKey(name);
     const current = open.get(element);
     const draft =
       current && withFinalKeys(current.#key) === withFinalKeys(key) ? current : new Draft(key, element);
@@ -58,6 +58,7 @@ export class Draft {
   }
 
   save(): void {
+    if (this.#era.ending) return;
     // The record may have got its final key, under which a reload will look for the draft.
     if (withFinalKeys(this.#key) !== this.#key) drafts.delete(this.#key);
     this.#key = withFinalKeys(this.#key);

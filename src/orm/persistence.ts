@@ -107,11 +107,11 @@ async function send(
   writes: readonly Write[],
   { guards = [], ...options }: BatchOptions,
 ): Promise<(Row | null)[]> {
-  const { schema, transaction, owner } = records[0]![STATE];
+  const { schema, transaction, owner, restores } = records[0]![STATE];
   const description = `${writes[0]!.type}${writes.length > 1 ? ` ${writes.length} rows` : ''}`;
   try {
     const rows = await withStore(schema, transaction, description, (store) =>
-      store.write([...guards, ...writes], { owner, ...options }),
+      store.write([...guards, ...writes], { owner, restores, ...options }),
     );
     return rows.slice(guards.length);
   } catch (error) {

@@ -38,6 +38,8 @@ export class RecordState {
   transaction: Transaction | undefined;
   /** The user for whom the record was made or read, where its store has users. No other can write it. */
   owner: string | number | undefined;
+  /** The store's `restores` at that time. */
+  restores: number | undefined;
 
   // A list makes thousands of records and uses these in few, so they are made on demand.
   /** Messages for submitted input that could not be read. They fail a write until the property is set. */
@@ -48,7 +50,7 @@ export class RecordState {
 
   constructor(schema: Schema) {
     this.schema = schema;
-    this.owner = findStore(schema)?.owner;
+    this.#noteOrigin();
   }
 
   get values(): Row {
@@ -137,9 +139,13 @@ export class RecordState {
   load(saved: Row, row: Row = saved): void {
     this.values = copy(saved);
     this.standing = { kind: 'loaded', saved, row };
-    this.owner = findStore(this.schema)?.owner;
+    this.#noteOrigin();
     this.errors = [];
     this.unreadable = this.#cache = this.#relations = undefined;
+  }
+
+  #noteOrigin(): void {
+    ({ owner: this.owner, restores: this.restores } = findStore(this.schema) ?? {});
   }
 
   /** Done on use, so that nothing has to keep a list of the records in memory. */

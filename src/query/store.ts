@@ -45,6 +45,11 @@ export interface WriteOptions {
    */
   owner?: string | number;
   /**
+   * Likewise, the store's `restores`.
+   * @internal
+   */
+  restores?: number;
+  /**
    * The writes put back what deletes took.
    * @internal
    */
@@ -67,6 +72,11 @@ export interface Store {
    * @internal
    */
   readonly owner?: string | number;
+  /**
+   * How often its server has been found restored since the page loaded.
+   * @internal
+   */
+  readonly restores?: number;
 
   /** The row for each key, in the same order; null where there is none. */
   get(schema: Schema, keys: readonly Key[]): Promise<(Row | null)[]>;

@@ -27,9 +27,11 @@ export class StagedStore implements Store {
   readonly models: readonly StoredModel[];
   readonly base: Store;
   /** How the batch reaches that store. One who must commit something else with it replaces this. */
-  send: (writes: Write[]) => Promise<unknown> = (writes) => this.base.write(writes, { owner: this.owner });
+  send: (writes: Write[]) => Promise<unknown> = (writes) =>
+    this.base.write(writes, { owner: this.owner, restores: this.restores });
   /** Whose work this is: the user at its start, or that of a record made before. */
   owner: Store['owner'];
+  restores: Store['restores'];
   /** What is read from now on guards the commit against other tabs, but does not travel to a server. */
   readsLocally = false;
   readonly #catalog: Catalog;
@@ -47,6 +49,7 @@ export class StagedStore implements Store {
       throw new PairError('NOT_SUPPORTED', 'This store cannot run transactions.');
     this.base = base;
     this.owner = base.owner;
+    this.restores = base.restores;
     this.models = base.models;
     this.#catalog = new Catalog(base.models);
     this.#staged = new Overlay({
@@ -88,7 +91,8 @@ export class StagedStore implements Store {
     );
   }
 
-  write(writes: readonly Write[], { owner }: WriteOptions = {}): Promise<(Row | null)[]> {
+  write(writes: readonly Write[], { owner, restores }: WriteOptions = {}): Promise<(Row | null)[]> {
+    if (restores! < this.restores!) this.restores = restores;
     if (owner !== undefined && owner !== this.base.owner) this.owner = owner;
     const batch = copy(writes);
     return this.#run(async () => {

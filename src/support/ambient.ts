@@ -6,4 +6,6 @@ export const ambient = {
   userId: null as string | number | null,
   /** Aborted, and replaced, when that user leaves. */
   stay: new AbortController(),
+  /** Replaced when a server is found restored. The keys in older pages and records may then name other records. */
+  era: { ending: '' },
 };

@@ -6,7 +6,7 @@ import { takeCorrections } from './corrections.js';
 import { dependants, discard } from './dependants.js';
 import { type Change, type Entry, idOf, namesOf, renewed, revised } from './entry.js';
 import type { Ledger } from './ledger.js';
-import { contestedNames } from './merge.js';
+import { contestedNames, holdsChange } from './merge.js';
 import { undeclaredNames } from './obstacles.js';
 import type { Outbox } from './outbox.js';
 import { replaceKey } from './rekey.js';
@@ -119,6 +119,16 @@ function identify(outbox: Outbox, entry: Entry, key: Key): void {
   ledger.setShadow(edit, twin);
   ledger.put({ ...renewed(moved), formerKey: undefined, change: edit, hold: { kind: 'lost', twins: [] } });
   if (namesOf(edit).length === 0) ledger.drop(entry);
+
+  // Its children were in doubt only on its account, if they now equal the records that have their keys.
+  for (const { id } of ledger.referringTo(idOf(edit))) {
+    const child = ledger.entries.get(id);
+    if (child?.hold?.kind === 'lost' && namesOf(child.change).length === 0) ledger.drop(child);
+    const [same] = child?.hold?.kind === 'lost' ? child.hold.twins : [];
+    const autoKey = same && ledger.catalog.find(child!.change.table)!.autoKey!.name;
+    if (autoKey && holdsChange(child!.change, same, [autoKey]))
+      identify(outbox, child!, same[autoKey] as Key);
+  }
 }
 
 export function decide(outbox: Outbox, entry: Entry, decision: Decision): void {

@@ -17,7 +17,14 @@ export interface Change {
 /** Why an entry is set aside, until the user decides. */
 export type Hold =
   /** With `retryAt`, the cause may pass by itself, and the write is tried again then. */
-  | { kind: 'rejected'; reason: string; errors: FieldErrors; retryAt?: number; isAboutKeys?: boolean }
+  | {
+      kind: 'rejected';
+      reason: string;
+      errors: FieldErrors;
+      retryAt?: number;
+      isAboutKeys?: boolean;
+      needsDeploy?: boolean;
+    }
   /** `theirs` is the server's row: null if it was deleted. */
   | { kind: 'conflict'; theirs: Row | null }
   /** A row that the transaction read has changed. `read` goes from what it was to what it is. */
@@ -66,6 +73,9 @@ export type RowName = Pick<Change, 'table' | 'key'>;
 
 export const idOf = ({ table, key }: RowName): string => rowId(table, key);
 export const changesOf = ({ change, effects }: Entry): Change[] => [change, ...effects];
+/** A write that only waits for a deploy leaves the user nothing to decide. */
+export const isProblem = ({ hold }: Entry): boolean =>
+  hold !== undefined && !(hold.kind === 'rejected' && hold.needsDeploy);
 export const editionOf = ({ formerly }: Entry): number => formerly?.length ?? 0;
 
 /** The same write as a request that the server has never seen. */

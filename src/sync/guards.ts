@@ -44,7 +44,9 @@ export function guardsOf(catalog: Catalog, entries: readonly Entry[], withReads:
           !done?.has(name) && schema.find(name)?.isSecret === false;
         // The row may have come from a server that did not yet have the field.
         const seen = (name: string): unknown =>
-          name in change.before! ? change.before![name] : (schema.property(name).defaultValue() ?? null);
+          change.before![name] !== undefined
+            ? change.before![name]
+            : (schema.property(name).defaultValue() ?? null);
         const expected =
           change.before &&
           Object.fromEntries(

@@ -4,6 +4,7 @@ import type { Schema } from '../schema/schema.js';
 import { OfflineError, RequestError, UnauthorizedError } from '../stores/rest/request-errors.js';
 import { PairError, messageOf } from '../support/errors.js';
 import { Logger } from '../support/logger.js';
+import { isProblem } from './entry.js';
 import type { PullProgress } from './pull.js';
 import type { Replica } from './replica.js';
 import { hasWritesToSend, runRound } from './round.js';
@@ -58,7 +59,7 @@ export class Link {
   get status(): SyncStatus {
     const { outbox, state } = this.replica;
     let problems = 0;
-    for (const { hold } of outbox.ledger.entries.values()) if (hold) problems++;
+    for (const entry of outbox.ledger.entries.values()) if (isProblem(entry)) problems++;
     const problem = this.#breakdown ? 'failing' : (state.setback?.kind ?? (state.trouble && 'failing'));
     const isStarting = this.#settings.isAutomatic && !this.hasReached && !problem;
     return {

@@ -1,12 +1,14 @@
 // From the rows that a restored server has otherwise than this copy, to offers to put them back.
+import { labelProperty } from '../orm/record-html.js';
 import type { Key, Row } from '../schema/declarations.js';
 import { rowId } from '../schema/keys.js';
+import type { Property } from '../schema/property.js';
 import type { Schema } from '../schema/schema.js';
 import { digest } from '../stores/rest/protocol.js';
 import { isAlike } from '../stores/rest/writers.js';
 import { isEqual, mapValues, pick } from '../support/objects.js';
 import { uuid } from '../support/uuid.js';
-import { type Change, type Entry, idOf, namesOf } from './entry.js';
+import { type Change, type Entry, type RowName, idOf, namesOf } from './entry.js';
 import type { Ledger } from './ledger.js';
 import { replaceKey } from './rekey.js';
 
@@ -26,15 +28,21 @@ export function differingNames({ table, key, mine, theirs }: Comparison): string
   return names.filter((name) => !theirs || (name in theirs && !isAlike(mine[name], theirs[name])));
 }
 
+/** Whether the key, which a restored server may have given out again, now names another record. */
+function mayBeAnother({ schema, mine, theirs, isNew }: Comparison, hasLostParent: boolean): boolean {
+  if (!schema.autoKey || !theirs) return false;
+  if (mine.createdAt && theirs.createdAt) return !isEqual(mine.createdAt, theirs.createdAt);
+  if (isNew === false) return false;
+
+  const agrees = ({ name }: Property): boolean => isEqual(mine[name], theirs[name]);
+  const label = labelProperty(schema);
+  const naming = label ? [[label], ...schema.uniques] : schema.uniques;
+  const isNamedAlike = naming.some((group) => group.every((one) => mine[one.name] && agrees(one)));
+  return hasLostParent || !isNamedAlike || !schema.references.every(agrees);
+}
+
 /** The rows that the server no longer has at all, although their keys may since have gone to others. */
 function findVanished(ledger: Ledger, comparisons: readonly Comparison[]): Set<Comparison> {
-  const mayBeAnother = ({ schema, mine, theirs, isNew }: Comparison): boolean => {
-    if (!schema.autoKey) return false;
-    const isAsOld =
-      mine.createdAt && theirs?.createdAt ? isEqual(mine.createdAt, theirs.createdAt) : undefined;
-    return isAsOld === false || (isNew ?? !isAsOld);
-  };
-
   const vanished = new Map<string, Comparison>();
   for (let count = -1; count < vanished.size;) {
     count = vanished.size;
@@ -44,19 +52,19 @@ function findVanished(ledger: Ledger, comparisons: readonly Comparison[]): Set<C
       const isGone =
         !one.theirs ||
         refersToVanished(one.schema.key.map(({ name }) => name)) ||
-        (mayBeAnother(one) && (refersToVanished() || differingNames(one).length > 0));
+        (mayBeAnother(one, refersToVanished()) && (refersToVanished() || differingNames(one).length > 0));
       if (isGone) vanished.set(idOf(one), one);
     }
   }
   return new Set(vanished.values());
 }
 
-/** A vanished row gets a provisional key, and queued writes follow it there, away from whatever now has its old one. */
+/** A vanished row gets a provisional key, and queued writes follow it there, away from whatever now has its old one. It gives those rows. */
 export function offerLostRows(
   ledger: Ledger,
   comparisons: readonly Comparison[],
   newKeyFor: (schema: Schema) => number,
-): void {
+): RowName[] {
   const [oldest = 1] = ledger.entries.keys();
   let id = Math.min(oldest, 1) - comparisons.length;
   const offer = (change: Change, twins: Row[], rest?: Partial<Entry>): void =>
@@ -71,6 +79,14 @@ export function offerLostRows(
     });
 
   const vanished = findVanished(ledger, comparisons);
+  const goneIds = new Set([...vanished].map(idOf));
+  for (const { hold, ...entry } of ledger.entries.values()) {
+    if (!hold || !('twins' in hold)) continue;
+    const { table } = entry.change;
+    const isThere = (twin: Row): boolean =>
+      !goneIds.has(rowId(table, ledger.catalog.find(table)?.keyOf(twin)));
+    ledger.put({ ...entry, hold: { ...hold, twins: hold.twins.filter(isThere) } });
+  }
   for (const { schema, table, key, mine, theirs } of vanished) {
     for (const entry of ledger.on(rowId(table, key)))
       if (entry.hold?.kind === 'conflict') ledger.put({ ...entry, hold: undefined });
@@ -96,4 +112,5 @@ export function offerLostRows(
       offer({ table, key, before: theirs, after: { ...theirs, ...pick(mine, names) } }, []);
   }
   ledger.sort();
+  return [...vanished];
 }

@@ -37,7 +37,7 @@ export function obstacleTo(
   const schema = catalog.find(table);
   if (!schema) return forNow(rejection(syncText('MODEL_IS_GONE', table)));
   const disagreement = server.disagreementOn(schema);
-  if (disagreement) return forNow(rejection(disagreement.message));
+  if (disagreement) return forNow({ ...rejection(disagreement.message), needsDeploy: true });
   const undeclared = undeclaredNames(catalog, entry);
   if (undeclared.length > 0) return forNow(rejection(syncText('FIELD_IS_GONE'), undeclared));
 

@@ -12,6 +12,7 @@ import {
   changesOf,
   editionOf,
   idOf,
+  isProblem,
   mapChanges,
   namesOf,
   renewed,
@@ -61,7 +62,7 @@ export class Outbox {
       if (!rejections.has(transaction))
         rejections.set(
           transaction,
-          ledger.membersWith(entry).find(({ hold }) => hold?.kind === 'rejected'),
+          ledger.membersWith(entry).find((one) => one.hold?.kind === 'rejected' && isProblem(one)),
         );
       return rejections.get(transaction);
     };
@@ -147,6 +148,7 @@ export class Outbox {
     const held = { ...entry, hold, failure: isSoft ? entry.failure : undefined };
     ledger.put(held);
     if (hold.kind === 'conflict') this.learn(entry.change, hold.theirs);
+    if (!isProblem(held)) return;
     if (hold.kind === 'rejected') takeCorrections(ledger, held);
 
     const current = ledger.entries.get(entry.id);

@@ -39,13 +39,14 @@ function markInDoubt(ledger: Ledger, entries: readonly Entry[], wasPushed: boole
 }
 
 /** For a request that did nothing. A push stays tried, which costs nothing and covers a copy that is still on its way. */
-function unmark(ledger: Ledger, sent: readonly Entry[], isRefused = false): void {
+function unmark(ledger: Ledger, sent: readonly Entry[], refused?: Entry): void {
   for (const { id, isInDoubt, wasTried, wasPushed } of sent) {
     const current = ledger.entries.get(id);
     if (current)
       ledger.put({
         ...current,
-        isInDoubt: isInDoubt && !isRefused,
+        // An earlier request may have made any but the write that is refused.
+        isInDoubt: isInDoubt && id !== refused?.id,
         ...(!current.wasPushed && { wasTried, wasPushed }),
       });
   }
@@ -104,7 +105,8 @@ class PushRun {
     await this.#replica.update((outbox, state) => {
       for (const ruling of rulings) {
         const [sent, verdict] = ruling;
-        if (verdict.outcome !== 'applied') unmark(outbox.ledger, sent, verdict.outcome === 'refused');
+        if (verdict.outcome !== 'applied')
+          unmark(outbox.ledger, sent, verdict.outcome === 'refused' ? sent[verdict.index] : undefined);
         settle(outbox, ruling, aftermath);
         const failure = verdict.outcome === 'failed' ? verdict : this.#endlessConflict(ruling, rulings);
         if (!failure || this.#countFailure(outbox, sent[failure.index]!, failure.error)) continue;
@@ -159,6 +161,7 @@ class PushRun {
     const isPushRefused = hasCode(error, PUSH_REFUSED);
     if (isPushRefused || isAboutVersions(error) || UNTOUCHED.includes(status!))
       await replica.update(({ ledger }) => unmark(ledger, entries));
+    if (isAboutVersions(error)) throw error;
     if (!isPushRefused && (status === undefined || status === 429 || error instanceof UnauthorizedError))
       throw error;
     await this.#server

@@ -51,12 +51,15 @@ export class Replica {
   /** Set once the browser is found to have cleared the database. The replica is then of no more use. */
   isWiped = false;
   readonly #migrations: readonly Migration[];
+  readonly #onRestore: () => void;
   #copy: string | undefined;
+  #restores: number | undefined;
   #refreshing: Promise<void> | undefined;
 
-  constructor(local: LocalStore, migrations: readonly Migration[] = []) {
+  constructor(local: LocalStore, migrations: readonly Migration[] | undefined, onRestore: () => void) {
+    this.#onRestore = onRestore;
     this.local = local;
-    this.#migrations = migrations;
+    this.#migrations = migrations ?? [];
     this.outbox = new Outbox(new Ledger(local.catalog));
     this.state = newState([]);
   }
@@ -81,6 +84,7 @@ export class Replica {
         return outcome;
       });
       this.#copy = this.state.copy;
+      this.#noteRestores();
       for (const [from, to] of newKeys) finalKeys.set(from as number, to as number);
       if (finalKeys.size > knownKeys) keyChanges.emit();
       if (isChanged) this.local.announce({ tables: [] });
@@ -101,8 +105,14 @@ export class Replica {
     }));
   }
 
-  write(given: readonly Write[], options?: WriteOptions): Promise<(Row | null)[]> {
+  /** `check` runs in the transaction, and may throw. */
+  write(
+    given: readonly Write[],
+    options: WriteOptions | undefined,
+    check: () => void,
+  ): Promise<(Row | null)[]> {
     return this.update(async (outbox, state, tables) => {
+      check();
       const writes = given.map(withFinalKeysIn);
       for (const schema of new Set(writes.map((write) => write.schema)))
         if (schema.autoKey) await startProvisionalKeys(tables, schema);
@@ -177,6 +187,14 @@ export class Replica {
       for (const [from, to] of keys) finalKeys.set(from, to);
     }
     this.state = state;
+    this.#noteRestores();
+  }
+
+  /** Any tab may be the one that finds out. */
+  #noteRestores(): void {
+    const [known, { restores = 0 }] = [this.#restores, this.state];
+    this.#restores = restores;
+    if (restores > (known ?? restores)) this.#onRestore();
   }
 
   async #storeOutbox(tables: Tables, state: SyncState, newKeys: [Key, Key][]): Promise<void> {

@@ -1,10 +1,11 @@
 // A server that has gone back in time: what it has lost is offered, and no queued write goes by a key that may have been given out again.
 import { selectKeys } from '../query/store.js';
 import type { Key } from '../schema/declarations.js';
+import { identify } from '../schema/keys.js';
 import type { Schema } from '../schema/schema.js';
 import { isRefusal } from '../stores/rest/request-errors.js';
 import { SEQUENCE, type Tables } from '../stores/tables.js';
-import { notices } from '../support/notices.js';
+import { draftKey, drafts } from '../support/drafts.js';
 import { chunksOf, groupBy } from '../support/objects.js';
 import { isProvisional } from '../support/provisional-keys.js';
 import { type RowName, changesOf, idOf, namesOf } from './entry.js';
@@ -14,7 +15,6 @@ import { type Comparison, differingNames, offerLostRows } from './lost-rows.js';
 import { type Replica, startProvisionalKeys } from './replica.js';
 import { type Server, isAboutVersions } from './server.js';
 import { forgetPulls } from './state.js';
-import { syncText } from './strings.js';
 import { type Step, endTrail, readTrail } from './trail.js';
 
 type Suspect = RowName & { isNew?: boolean };
@@ -87,7 +87,7 @@ export async function recoverFromRewind(replica: Replica, server: Server): Promi
   const suspects = learned ?? (await everyRow(replica));
   const readings = await readSuspects(replica, server, suspects);
 
-  await replica.update(async (outbox, state, tables) => {
+  const gone = await replica.update(async (outbox, state, tables) => {
     const { ledger } = outbox;
     // A restore into a running server keeps its receipts, which may now name other records.
     for (const entry of steps ? [] : outbox.doubtfulCreates)
@@ -109,7 +109,7 @@ export async function recoverFromRewind(replica: Replica, server: Server): Promi
     const lastKeys = new Map<Schema, number>();
     for (const schema of ledger.catalog.schemas.filter(({ autoKey }) => autoKey))
       lastKeys.set(schema, await startProvisionalKeys(tables, schema));
-    offerLostRows(ledger, comparisons.filter(isTelling), (schema) => {
+    const vanished = offerLostRows(ledger, comparisons.filter(isTelling), (schema) => {
       const key = lastKeys.get(schema)! + 1;
       lastKeys.set(schema, key);
       return key;
@@ -125,6 +125,9 @@ export async function recoverFromRewind(replica: Replica, server: Server): Promi
     endTrail(tables, state);
     forgetPulls(state);
     state.mark = server.mark;
+    if (server.features?.revision || vanished.length > 0) state.restores = (state.restores ?? 0) + 1;
+    return vanished;
   });
-  notices.emit({ message: syncText('SERVER_RESTORED'), offerReload: true });
+  // A draft would be offered for whatever record has the key next.
+  for (const { table, key } of gone) drafts.delete(draftKey(`${table}/${identify(key)}`));
 }

@@ -25,6 +25,8 @@ export interface SyncState {
   unsure: RowName[];
   /** The latest point in the server's history of which the copy holds anything. */
   mark?: string;
+  /** How often the server has been found restored. */
+  restores?: number;
   /** The numbers of the trail's oldest and latest steps. */
   trail?: { first: number; last: number };
   syncedAt?: Date;

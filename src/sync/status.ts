@@ -2,7 +2,7 @@
 import type { Catalog } from '../schema/catalog.js';
 import type { Key, Row } from '../schema/declarations.js';
 import type { FieldErrors } from '../support/errors.js';
-import { type Entry, namesOf, typeOf } from './entry.js';
+import { type Entry, isProblem, namesOf, typeOf } from './entry.js';
 import { contestedNames } from './merge.js';
 import type { PullProgress } from './pull.js';
 
@@ -42,6 +42,8 @@ export interface UnsentWrite {
   /** Why it was rejected, or what the server keeps failing with. */
   reason: string | null;
   errors: FieldErrors;
+  /** It was rejected for a cause that may pass, and is tried again without the user. */
+  isRetried: boolean;
   /** For an uncertain or lost write, the server's records that may be this one. */
   twins: Row[];
   /** The same for writes that must arrive together. Null for one that stands alone. */
@@ -52,10 +54,8 @@ export interface UnsentWrite {
   staleRead: { table: string; key: Key; original: Row | null; theirs: Row | null } | null;
 }
 
-export function describeEntry(
-  { id, writtenAt, change, hold, failure, transaction }: Entry,
-  catalog: Catalog,
-): UnsentWrite {
+export function describeEntry(entry: Entry, catalog: Catalog): UnsentWrite {
+  const { id, writtenAt, change, hold, failure, transaction } = entry;
   const isLost = hold?.kind === 'lost';
   const read = hold?.kind === 'stale' ? hold.read : null;
   const theirs = hold?.kind === 'conflict' ? hold.theirs : isLost || read ? change.before : null;
@@ -67,7 +67,12 @@ export function describeEntry(
     table: change.table,
     key: change.key,
     writtenAt,
-    state: hold?.kind === 'lost' || hold?.kind === 'stale' ? 'conflict' : (hold?.kind ?? 'waiting'),
+    state:
+      hold?.kind === 'lost' || hold?.kind === 'stale'
+        ? 'conflict'
+        : isProblem(entry)
+          ? hold!.kind
+          : 'waiting',
     original: isLost ? null : change.before,
     mine: change.after,
     theirs,
@@ -75,6 +80,7 @@ export function describeEntry(
     contested: theirs && isLost ? properties : theirs ? contestedNames(change, theirs) : [],
     reason: hold?.kind === 'rejected' ? hold.reason : (failure?.message ?? null),
     errors: hold?.kind === 'rejected' ? hold.errors : {},
+    isRetried: hold?.kind === 'rejected' && Number.isFinite(hold.retryAt),
     twins: hold && 'twins' in hold ? hold.twins : [],
     transaction: transaction ?? null,
     isLost,

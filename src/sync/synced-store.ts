@@ -15,9 +15,11 @@ import type { LocalStoreOptions } from '../stores/local-store.js';
 import { recordChanged } from '../stores/write-batch.js';
 import { RestStore } from '../stores/rest/rest-store.js';
 import type { RemoteUser } from '../stores/rest/session.js';
+import { ambient } from '../support/ambient.js';
 import { Emitter } from '../support/emitter.js';
-import { PairError } from '../support/errors.js';
+import { PairError, messageOf } from '../support/errors.js';
 import { Logger } from '../support/logger.js';
+import { notices } from '../support/notices.js';
 import { isEqual, own } from '../support/objects.js';
 import { finalKeys, mentionsProvisional } from '../support/provisional-keys.js';
 import { type Decision, decide, droppedBy } from './decisions.js';
@@ -29,6 +31,7 @@ import { withPresentTwins } from './last-known.js';
 import { Server } from './server.js';
 import { forgetPulls } from './state.js';
 import { type SyncStatus, type UnsentWrite, describeEntry } from './status.js';
+import { syncText } from './strings.js';
 
 export interface SyncedStoreOptions extends LocalStoreOptions {
   /** Starts the names of the databases: there is one for each user. */
@@ -52,6 +55,7 @@ interface Opened {
   lifetime: AbortController;
 }
 
+const SERVER_RESTORED = 'SERVER_RESTORED';
 const UNOPENED: SyncStatus = {
   state: 'idle',
   hasReached: false,
@@ -67,6 +71,8 @@ const UNOPENED: SyncStatus = {
 export class SyncedStore implements Store {
   readonly models: readonly StoredModel[];
   readonly remote: RestStore;
+  /** @internal */
+  restores = 0;
   readonly #options: SyncedStoreOptions;
   readonly #catalog: Catalog;
   readonly #changes = new Emitter<StoreChange>();
@@ -75,6 +81,8 @@ export class SyncedStore implements Store {
   /** Set once the current user's copy is open. */
   #link: Link | undefined;
   #lastStatus = UNOPENED;
+  /** Why the copy could not be opened. */
+  #failure: string | undefined;
 
   constructor(options: SyncedStoreOptions) {
     if (!options?.name || !(options.remote instanceof RestStore)) {
@@ -100,7 +108,12 @@ export class SyncedStore implements Store {
     return (
       this.#link?.status ?? {
         ...UNOPENED,
-        state: this.#opened && this.#options.autoSync !== false ? 'syncing' : 'idle',
+        state: this.#failure
+          ? 'failing'
+          : this.#opened && this.#options.autoSync !== false
+            ? 'syncing'
+            : 'idle',
+        error: this.#failure ?? null,
       }
     );
   }
@@ -226,12 +239,17 @@ export class SyncedStore implements Store {
   }
 
   async write(writes: readonly Write[], options?: WriteOptions): Promise<(Row | null)[]> {
+    const restores = options?.restores ?? this.restores;
+    const checkRestores = (): void => {
+      if (restores !== this.restores) throw new PairError(SERVER_RESTORED, syncText(SERVER_RESTORED));
+    };
+    checkRestores();
     if (writes.every(({ schema }) => !this.#catalog.find(schema.table)))
       return this.remote.write(writes.map(withFinalKeysIn), options);
     const owner = options?.owner ?? this.user?.id;
     return this.#use((replica) => {
       this.remote.session.requireOwner(owner);
-      return replica.write(writes, options);
+      return replica.write(writes, options, checkRestores);
     });
   }
 
@@ -286,11 +304,17 @@ export class SyncedStore implements Store {
       (link) => {
         if (this.#opened !== opened) return;
         this.#link = link;
+        this.#failure = undefined;
         link.schedule();
         this.#tellStatus();
         if (isSwitch) this.#changes.emit({ tables: this.#catalog.schemas.map(({ table }) => table) });
       },
-      () => this.#opened === opened && void this.close(),
+      (error: unknown) => {
+        if (this.#opened !== opened) return;
+        void this.close();
+        this.#failure = messageOf(error);
+        this.#tellStatus();
+      },
     );
     return opened.link;
   }
@@ -307,7 +331,7 @@ export class SyncedStore implements Store {
     } = this.#options;
     const { database, isInherited } = await databaseOf(platform, name, owner);
     const local = platform.open({ name: database, models, migrations });
-    const replica = new Replica(local, migrations);
+    const replica = new Replica(local, migrations, () => this.#onRestore());
     const link = new Link({
       replica,
       server: new Server(this.remote, owner, this.#catalog, migrations),
@@ -358,6 +382,14 @@ export class SyncedStore implements Store {
     link.schedule();
     this.#tellStatus();
     if (change.tables.length > 0) this.#changes.emit(change);
+  }
+
+  #onRestore(): void {
+    const message = syncText(SERVER_RESTORED);
+    this.restores++;
+    ambient.era.ending = message;
+    ambient.era = { ending: '' };
+    notices.emit({ message, offerReload: true });
   }
 
   #tellStatus(): void {

@@ -3,7 +3,7 @@ import { POISON, dump, listValues, nameIn, rowsOf, valuesOf } from './applicatio
 
 /** A user's own refusals, such as a duplicate or a record that has gone, are no fault. */
 const tolerate = (error) =>
-  /DUPLICATE|BROKEN_REFERENCE|RECORD_/.test(error.code) ? undefined : Promise.reject(error);
+  /DUPLICATE|BROKEN_REFERENCE|RECORD_|SERVER_RESTORED/.test(error.code) ? undefined : Promise.reject(error);
 const keyed = ({ schema }, row) => ({ schema, key: schema.keyOf(row) });
 /** A form is about the rows that it shows. This keeps it from outliving them. */
 const showing = (model, row) => ({ type: 'expect', ...keyed(model, row), row, isLocal: true });

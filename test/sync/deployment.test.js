@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import { ActiveRecord, RestStore } from 'pair-spa';
 import { baseUrl, operate, requestLines, requests, restStore, script } from '../harness/rest.js';
 import { uniqueName } from '../harness/stores.js';
-import { muteConsole } from '../harness/waiting.js';
+import { failureOf, muteConsole } from '../harness/waiting.js';
 import { RELEASES, defineApplication } from '../simulation/application.js';
 
 const opened = [];
@@ -177,7 +177,7 @@ describe('versions that differ', () => {
       await copy.List.query().update({ a: 'passes' });
       await upgrades[behind === 'client' ? 'server' : 'client']();
 
-      expect(await copy.store.sync()).to.include({ state: 'failing', pending: 0, problems: 1 });
+      expect(await copy.store.sync()).to.include({ state: 'failing', pending: 1, problems: 0 });
       expect((await copy.store.unsent())[0].reason).to.match(reason);
       expect((await served('lists'))[0].a).to.equal('passes');
       await upgrades[behind]();
@@ -262,11 +262,7 @@ describe('a server that went back in time', () => {
         ['kept', 'lost'],
         [],
       ]);
-      // A restore through the store keeps no history, so only the user can tell that a record is the same.
-      const same = offers.find(({ mine, twins }) => twins[0]?.tag === mine.tag);
-      expect(Boolean(same)).to.equal(way === 'restore');
-      if (same) await one.store.resolve(same, { sameAs: 1 });
-      for (const write of await one.store.unsent()) if (write.isLost) await one.store.resolve(write, 'mine');
+      for (const offer of offers) await one.store.resolve(offer, 'mine');
       expect(await one.store.sync()).to.include(CLEAR);
       const [lists, [item]] = [await served('lists'), await served('items')];
       expect([lists.length, lists[0].a, lists.find(({ id }) => id === item.listId).tag]).to.deep.equal([
@@ -276,6 +272,48 @@ describe('a server that went back in time', () => {
       ]);
     });
   }
+
+  it('is not written to by a record that was loaded before', async () => {
+    await start();
+    const one = await openCopy();
+    await one.store.sync();
+    await operate('backUp');
+    const lost = await one.create(one.List, 'lost');
+    await one.store.sync();
+    const child = new one.Item({ ...blank('child'), listId: lost.id });
+    await operate('copyBack');
+    const other = await openCopy();
+    await other.create(other.List, 'since');
+    await other.store.sync();
+    await one.store.sync();
+
+    for (const work of [
+      () => lost.delete(),
+      () => Object.assign(lost, { a: 'edit' }).store(),
+      () => child.store(),
+    ])
+      expect((await failureOf(work)).code).to.equal('SERVER_RESTORED');
+    expect((await one.store.unsent()).map(({ isLost }) => isLost)).to.deep.equal([true]);
+  });
+
+  it('asks once whether a renamed record is the same, and not again for its children', async () => {
+    await start();
+    const { store, List, Item, create } = await openCopy();
+    await create(Item, 'item', { listId: (await create(List, 'list')).id });
+    await store.sync();
+    await operate('backUp');
+    await List.query().update({ tag: 'renamed' });
+    await store.sync();
+    await operate('restore');
+    await store.sync();
+    await store.resolve(
+      (await store.unsent()).find(({ table }) => table === 'lists'),
+      { sameAs: 1 },
+    );
+    expect((await store.unsent()).map(({ type, contested }) => [type, contested])).to.deep.equal([
+      ['update', ['tag']],
+    ]);
+  });
 
   it('gets a lost row once, although two copies put it back', async () => {
     await start();

@@ -2,7 +2,6 @@ import { repeat } from 'lit/directives/repeat.js';
 import {
   type AnyRecord,
   type ModelClass,
-  type Row,
   type TemplateResult,
   type View,
   formatDateTime,
@@ -13,24 +12,21 @@ import {
 } from '../../index.js';
 import type { Decision, SyncStatus, SyncedStore, UnsentWrite } from '../../sync/index.js';
 import { groupBy } from '../../support/objects.js';
-import { Admin, isSecret } from '../admin.js';
+import { Admin } from '../admin.js';
 import { type Screen, handler, refresher, text } from '../screen.js';
-import { link, loadParents, valueHtml } from '../table.js';
+import { link } from '../table.js';
+import { type Versions, comparison, differences, versionsOf } from './comparison.js';
 
 const LISTED = 50;
 const NAMED = 8;
 
-/** A write, with its versions as records, which know how to show their values. */
-interface Item {
+interface Item extends Versions {
   write: UnsentWrite;
-  /** Undefined if the application no longer has the model. */
-  admin: Admin | undefined;
-  records: Partial<Record<'original' | 'mine' | 'theirs', AnyRecord>>;
   twins: AnyRecord[];
-  /** Whether other writes must arrive with it. */
-  hasCompany: boolean;
-  /** The name of the record that its transaction read, and that has changed. */
-  staleName: string | null;
+  /** The names of the other writes that must arrive with it. */
+  company: string | null;
+  /** The record that its transaction read, and that has changed. */
+  stale: (Versions & { name: string }) | null;
 }
 
 const kindOf = ({ type, isLost }: UnsentWrite): string =>
@@ -43,6 +39,8 @@ export class OutboxScreen implements Screen {
   #problems: Item[] = [];
   #waiting: Item[] = [];
   #lost: UnsentWrite[] = [];
+  /** By provisional key. Such a record is in no table, where its children could look it up. */
+  #lostNames = new Map<unknown, string>();
 
   constructor(store: SyncedStore, view: View, describe: (status: SyncStatus) => string) {
     this.#store = store;
@@ -55,13 +53,19 @@ export class OutboxScreen implements Screen {
 
   async load(): Promise<void> {
     const writes = await this.#store.unsent();
+    const lost = writes.filter(({ isLost, type }) => isLost && type === 'insert').slice(0, LISTED * 10);
+    const nameOf = async ({ table, key, mine }: UnsentWrite): Promise<[unknown, string]> => [
+      key,
+      (await this.#adminOf(table)?.model.hydrateFromRow(mine!))?.getLabel() ?? '',
+    ];
+    this.#lostNames = new Map(await Promise.all(lost.map(nameOf)));
     const transactions = groupBy(writes, ({ transaction, id }) => transaction ?? id);
     const itemsOf = (isWaiting: boolean): Promise<Item[]> =>
       Promise.all(
         writes
           .filter(({ state }) => (state === 'waiting') === isWaiting)
           .slice(0, LISTED)
-          .map((write) => this.#toItem(write, transactions.get(write.transaction ?? write.id)!.length > 1)),
+          .map((write) => this.#toItem(write, transactions.get(write.transaction ?? write.id)!)),
       );
     [this.#problems, this.#waiting] = await Promise.all([itemsOf(false), itemsOf(true)]);
     // Where the key now has a record, only the user can tell whether it is the same.
@@ -119,25 +123,36 @@ export class OutboxScreen implements Screen {
     for (const write of this.#lost) await this.#store.resolve(write, 'mine');
   }
 
-  async #toItem(write: UnsentWrite, hasCompany: boolean): Promise<Item> {
-    const admin = this.#adminOf(write.table);
-    const toRecord = async (row: Row | null): Promise<AnyRecord | undefined> =>
-      row && admin ? loadParents(admin, await admin.model.hydrateFromRow(row)) : undefined;
-    const [original, mine, theirs, ...twins] = await Promise.all(
-      [write.original, write.mine, write.theirs, ...write.twins].map(toRecord),
-    );
+  async #listOf(writes: UnsentWrite[]): Promise<string> {
+    const nameOf = async (write: UnsentWrite): Promise<string> =>
+      `${kindOf(write)} · ${await this.#nameOf({ ...write, original: write.mine ?? write.original })}`;
+    const names = await Promise.all(writes.slice(0, NAMED).map(nameOf));
+    return [...names, ...(writes.length > NAMED ? ['…'] : [])].join('; ');
+  }
+
+  async #toItem(write: UnsentWrite, transaction: UnsentWrite[]): Promise<Item> {
+    const { table, original, mine, theirs, twins, staleRead, isLost } = write;
+    const admin = this.#adminOf(table);
+    const others = transaction.filter((other) => other !== write);
+    const read = staleRead && { original: staleRead.original, theirs: staleRead.theirs };
     return {
+      ...(await versionsOf(
+        admin,
+        { original, mine, theirs: staleRead ? null : (theirs ?? (isLost ? twins[0] : null)) },
+        this.#lostNames,
+      )),
       write,
-      admin,
-      records: { original, mine, theirs },
-      twins: twins.filter((twin) => twin !== undefined),
-      hasCompany,
-      staleName: write.staleRead && (await this.#nameOf(write.staleRead)),
+      twins: await Promise.all(admin ? twins.map((twin) => admin.model.hydrateFromRow(twin)) : []),
+      company: others.length > 0 ? await this.#listOf(others) : null,
+      stale: staleRead && {
+        ...(await versionsOf(this.#adminOf(staleRead.table), read!, this.#lostNames)),
+        name: await this.#nameOf(staleRead),
+      },
     };
   }
 
   #card(item: Item): TemplateResult {
-    const { write, admin, records } = item;
+    const { write, admin, records, company, stale } = item;
     const record = records.mine ?? records.original;
     const name = record
       ? link(write.type === 'delete' || write.isLost ? undefined : admin!.showHref(record), record.getLabel())
@@ -154,71 +169,35 @@ export class OutboxScreen implements Screen {
         <small>${formatDateTime(write.writtenAt)}</small>
       </h3>
       ${this.#explanation(item) ? html`<p>${this.#explanation(item)}</p>` : nothing}
-      ${write.state === 'waiting' && write.type !== 'update' ? nothing : this.#comparison(item)}
+      ${stale ? differences(stale) : nothing}
+      ${write.state === 'waiting' && write.type !== 'update' ? nothing : comparison(item, write)}
+      ${write.isRetried ? html`<p class="pair-help">${text('IS_RETRIED')}</p>` : nothing}
+      ${company ? html`<p class="pair-help">${text('SAVED_WITH', company)}</p>` : nothing}
       <div class="pair-actions">${this.#choices(item)}</div>
     </form>`;
   }
 
-  #explanation({ write, staleName }: Item): string | null {
-    const { state, mine, theirs, contested, reason, isLost } = write;
-    if (isLost) return text('WHY_LOST');
-    if (staleName) return text('WHY_STALE', staleName);
+  #explanation({ write, stale }: Item): string | null {
+    const { state, mine, theirs, contested, reason, isLost, twins, errors, properties } = write;
+    if (isLost) return text(theirs ? 'WHY_LOST_CHANGE' : twins.length > 0 ? 'WHY_LOST_OR_SAME' : 'WHY_LOST');
+    if (stale) return text('WHY_STALE', stale.name);
     if (state === 'uncertain') return text('WHY_UNCERTAIN');
-    if (state !== 'conflict') return reason;
+    const names = Object.keys(errors);
+    const isShownByField =
+      names.length > 0 && write.type !== 'delete' && names.every((name) => properties.includes(name));
+    if (state !== 'conflict') return isShownByField ? text('WHY_REJECTED') : reason;
     return text(
       !theirs ? 'WHY_DELETED' : mine ? 'WHY_CONFLICT' : contested.length > 0 ? 'WHY_EDITED' : 'WHY_CHILDREN',
     );
   }
 
-  #comparison({ write, admin, records }: Item): unknown {
-    if (!admin) return html`<pre>${JSON.stringify(write.mine, null, 2)}</pre>`;
-    const sides = (['original', 'mine', 'theirs'] as const).filter(
-      (side) => records[side] && !(side === 'theirs' && write.staleRead),
-    );
-    const names = write.type === 'delete' ? write.contested : write.properties;
-    const properties = names
-      .map((name) => admin.schema.property(name))
-      .filter((property) => !property.settings.autoIncrement);
-
-    const rows = properties.map((property) => {
-      const cells = sides.map((side) => {
-        const shown = isSecret(property) ? '•••' : valueHtml(admin, records[side]!, property);
-        const value = shown === nothing ? '—' : shown;
-        const isChoice = side !== 'original' && sides.length === 3 && write.contested.includes(property.name);
-        return html`<td>
-          ${isChoice ? html`<label><input type="radio" class="pair-control" name=${property.name} value=${side} required aria-label="${admin.labelOf(property)}: ${text(side.toUpperCase())}" />${value}</label>` : value}
-        </td>`;
-      });
-      return html`<tr>
-        <th scope="row">
-          ${admin.labelOf(property)}<span class="pair-error">${write.errors[property.name]?.join(' ')}</span>
-        </th>
-        ${cells}
-      </tr>`;
-    });
-    if (rows.length === 0) return nothing;
-    return html`<div class="pair-table">
-      <table>
-        <thead>
-          <tr>
-            <th>${text('FIELD')}</th>
-            ${sides.map((side) => html`<th>${text(side.toUpperCase())}</th>`)}
-          </tr>
-        </thead>
-        <tbody>
-          ${rows}
-        </tbody>
-      </table>
-    </div>`;
-  }
-
-  #choices({ write, admin, records, twins, hasCompany }: Item): unknown[] {
+  #choices({ write, admin, records, twins, company }: Item): unknown[] {
     const button = (label: string, decision: Decision): TemplateResult =>
       html`<button type="button" class="pair-button" @click=${this.#decide(write, decision)}>
         ${label}
       </button>`;
     const { state, mine, theirs, isLost, staleRead } = write;
-    const discard = hasCompany
+    const discard = company
       ? [button(text('DISCARD_ONE'), 'leave-out'), button(text('DISCARD_ALL'), 'discard')]
       : button(text('DISCARD'), 'discard');
     const sameAs = twins.map((twin) =>
@@ -234,11 +213,16 @@ export class OutboxScreen implements Screen {
     if (state === 'waiting') return [discard];
     if (state === 'uncertain') return [sameAs, button(text('SEND_AGAIN'), 'retry'), discard];
     if (state === 'rejected') return [correct, button(text('RETRY'), 'retry'), discard];
-    if (isLost) return [button(text('PUT_BACK_LOST'), 'mine'), sameAs, button(text('LEAVE_LOST'), 'theirs')];
+    if (isLost)
+      return [
+        sameAs,
+        button(text(twins.length > 0 ? 'PUT_BACK_APART' : 'PUT_BACK_LOST'), 'mine'),
+        button(text('LEAVE_LOST'), 'theirs'),
+      ];
     if (staleRead)
       return [
         button(text('SEND_ANYWAY'), 'mine'),
-        button(text(hasCompany ? 'DISCARD_ALL' : 'DISCARD'), 'discard'),
+        button(text(company ? 'DISCARD_ALL' : 'DISCARD'), 'discard'),
       ];
     if (!theirs) return [button(text('PUT_BACK'), 'mine'), button(text('LEAVE_DELETED'), 'theirs')];
     if (!mine) return [button(text('DELETE_ANYWAY'), 'mine'), button(text('KEEP_RECORD'), 'theirs')];
@@ -253,10 +237,7 @@ export class OutboxScreen implements Screen {
     const { app } = this.#view;
     return handler(this.#view, async () => {
       const others = await this.#store.dependantsOf(write, decision);
-      const nameOf = async (other: UnsentWrite): Promise<string> =>
-        `${kindOf(other)} · ${await this.#nameOf({ ...other, original: other.mine ?? other.original })}`;
-      const names = await Promise.all(others.slice(0, NAMED).map(nameOf));
-      const list = `${formatNumber(others.length)} (${[...names, ...(others.length > NAMED ? ['…'] : [])].join('; ')})`;
+      const list = `${formatNumber(others.length)} (${await this.#listOf(others)})`;
       const question = { confirmText: text('DISCARD'), danger: true };
       if (
         (decision === 'discard' || decision === 'leave-out' || others.length > 0) &&

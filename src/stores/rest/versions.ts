@@ -69,9 +69,10 @@ export function checkKnown(document: unknown, { path }: Endpoint, write: Write, 
   if (unknown.length > 0) throw new ValidationError(errors, { code: UNKNOWN_FIELD, index });
 }
 
-/** A record that is put back has only the fields that this program knows. */
+/** A record that is put back has only the fields that this program knows, and no password. */
 export function warnOfLostFields({ schema, path }: Endpoint, features: Features | null): void {
-  const lost = own(features?.resources, path)?.fields?.filter((name) => !schema.find(name)) ?? [];
+  const unknown = own(features?.resources, path)?.fields?.filter((name) => !schema.find(name)) ?? [];
+  const lost = [...unknown, ...schema.properties.filter(({ isSecret }) => isSecret).map(({ name }) => name)];
   const message = serverText('PUT_BACK_WITHOUT', [labelFor(schema.table), lost.map(labelFor).join(', ')]);
   if (lost.length > 0) notices.emit({ message, offerReload: false });
 }
