@@ -1,6 +1,6 @@
 // Later writes to the records of a rejected transaction are its correction, and go with it in one.
 import type { Row } from '../schema/declarations.js';
-import { pick } from '../support/objects.js';
+import { isEqual, pick } from '../support/objects.js';
 import { discard } from './dependants.js';
 import { type Entry, changesOf, idOf, namesOf, revised } from './entry.js';
 import type { Ledger } from './ledger.js';
@@ -54,6 +54,14 @@ function fold(ledger: Ledger, members: Entry[], later: Entry): void {
   ledger.drop(later);
 }
 
+/** A create may have got the key of a record that is already there, and an edit of that one is no correction. */
+function isOfAnother(run: Entry[]): boolean {
+  const [previous, { change }] = run.slice(-2) as [Entry, Entry];
+  if (run[0]!.change.before || !change.after) return false;
+  const kept = namesOf(run[0]!.change).filter((name) => !namesOf(change).includes(name));
+  return kept.some((name) => !isEqual(change.before![name], previous.change.after![name]));
+}
+
 /** False if the next write to the row is no correction. */
 function takeOne(ledger: Ledger, rowId: string, transaction: number): boolean {
   const entries = ledger.on(rowId);
@@ -69,7 +77,7 @@ function takeOne(ledger: Ledger, rowId: string, transaction: number): boolean {
   );
   // A create that may have arrived is not made up for by forgetting it.
   const mayExist = !run[0]!.change.before && run[0]!.isInDoubt && !run.at(-1)!.change.after;
-  if (!isPlainRun || mayExist || run.at(-1)!.isUndone) return false;
+  if (!isPlainRun || mayExist || isOfAnother(run) || run.at(-1)!.isUndone) return false;
 
   joinTransactions(ledger, run[0]!, run.at(-1)!);
   const joined = run.map(({ id }) => ledger.entries.get(id)!);

@@ -36,8 +36,8 @@ function mayBeAnother({ schema, mine, theirs, isNew }: Comparison, hasLostParent
 
   const agrees = ({ name }: Property): boolean => isEqual(mine[name], theirs[name]);
   const label = labelProperty(schema);
-  const naming = label ? [[label], ...schema.uniques] : schema.uniques;
-  const isNamedAlike = naming.some((group) => group.every((one) => mine[one.name] && agrees(one)));
+  // A unique value proves nothing: it may be a running number, which is given out again like the key.
+  const isNamedAlike = label && mine[label.name] && agrees(label);
   return hasLostParent || !isNamedAlike || !schema.references.every(agrees);
 }
 

@@ -1,6 +1,7 @@
 // The rules of the outbox. Nothing here waits, stores or sends, so they can be read and tried alone.
 import type { Key, Row } from '../schema/declarations.js';
 import { isEqual, pick } from '../support/objects.js';
+import { isProvisional } from '../support/provisional-keys.js';
 import { takeCorrections } from './corrections.js';
 import { bypass, isBirth } from './dependants.js';
 import {
@@ -94,7 +95,9 @@ export class Outbox {
     const schema = ledger.catalog.find(table)!;
     const key = answered ? schema.keyOf(answered) : formerKey;
     if (!isEqual(key, formerKey)) {
-      replaceKey(ledger, table, formerKey, key);
+      // Someone else may already have made a child under the key that one of mine now gets.
+      const children = replaceKey(ledger, table, formerKey, key).filter((name) => name.table !== table);
+      this.unsure.push(...children.filter((name) => ![name.key].flat().some(isProvisional)));
       this.newKeys.push([formerKey, key]);
     }
 

@@ -49,7 +49,7 @@ class Run {
       const response = await this.site.serve(tamper(message), this.world.pick(this.site.processes));
       // A create that was refused, and then given up, may yet succeed as a straggler.
       for (const [id, { tag }] of isLate ? this.site.rows : [])
-        if (!before.has(id)) this.witness.noteSpared(tag);
+        if (!before.has(id)) this.witness.noteLate(tag);
       const isRefused =
         (response.status >= 400 && !message.url.endsWith('_features')) ||
         /"outcome":"(?!applied)/.test(await response.clone().text());
@@ -137,7 +137,10 @@ class Run {
     assert.ok(violations.length === 0, violations.join('; '));
     const filled = (tables) => tables.map((rows) => rows.map((row) => ({ note: null, ...row })));
     const served = filled(await dump(site.disk.store));
+    // The first release can lose a row from its copy, with its own server too. An upgrade fills the gap.
+    for (const client of this.kind === 'mixed' ? this.clients : []) await client.upgrade('present', 0);
     await this.#forEachCopy(async ({ store, client }) => {
+      if (this.kind === 'mixed') await world.finish(store.sync());
       const allowed = served.map((rows, index) =>
         site.forbidden.has(`${client.user} ${TABLES[index]}`) ? [] : rows,
       );

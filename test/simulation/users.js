@@ -3,7 +3,10 @@ import { POISON, dump, listValues, nameIn, rowsOf, valuesOf } from './applicatio
 
 /** A user's own refusals, such as a duplicate or a record that has gone, are no fault. */
 const tolerate = (error) =>
-  /DUPLICATE|BROKEN_REFERENCE|RECORD_|SERVER_RESTORED/.test(error.code) ? undefined : Promise.reject(error);
+  /DUPLICATE|BROKEN_REFERENCE|RECORD_|SERVER_RESTORED/.test(error.code) ||
+  /one of its twins/.test(error.message)
+    ? undefined
+    : Promise.reject(error);
 const keyed = ({ schema }, row) => ({ schema, key: schema.keyOf(row) });
 /** A form is about the rows that it shows. This keeps it from outliving them. */
 const showing = (model, row) => ({ type: 'expect', ...keyed(model, row), row, isLocal: true });
@@ -52,7 +55,7 @@ export class Users {
 
   async update({ store, author, model, row }) {
     const { write, note } = this.#edit(author, model, row);
-    // After a restore the user is asked to reload, since an open form's key may name another record.
+    // After a restore, the store refuses a record that was loaded before.
     await store.write(this.#hazards.has('restores') ? [showing(model, row), write] : [write]);
     note();
   }
@@ -141,7 +144,7 @@ export class Users {
     if (write.mine && (decision === 'mine' || (decision === 'retry' && write.state === 'uncertain')))
       witness.noteRisk(write.mine.tag);
     if (!write.mine && decision === 'mine') witness.forced.add(write.original.tag);
-    const children = await rowsOf(store, store.models[1]);
+    const [parents, children] = await dump(store);
     await store.resolve(write, decision).catch(tolerate);
 
     // The first release only counts the writes that go with one that is dropped.
@@ -152,23 +155,25 @@ export class Users {
     const isAlone =
       write.table === 'lists' &&
       write.type === 'insert' &&
-      [write, ...dropped].every((one) => !one.transaction);
+      [write, ...dropped].every((one) => one.transaction == null);
     for (const { id, tag, listId } of isAlone ? children : []) {
       if (
-        listId !== write.key &&
+        parents.some((parent) => parent.id === listId && parent.tag !== write.mine.tag) &&
         !kept.some((child) => child.tag === tag) &&
         dropped.some(({ type, table, key }) => type === 'insert' && table === 'items' && key === id)
       )
         witness.violations.push(`${tag} was dropped with a parent that it had moved away from`);
     }
-    for (const other of writes.filter(({ transaction }) => transaction && transaction === write.transaction))
+    for (const other of writes.filter(
+      ({ transaction }) => transaction != null && transaction === write.transaction,
+    ))
       witness.noteDecided(listValues(other.mine));
   }
 
   #choicesFor({ state, mine, theirs, twins, table, isLost, staleRead, transaction }, store) {
     const { schema } = store.models.find((model) => model.schema.table === table);
     const same = twins.filter(({ tag }) => tag === mine.tag).map((twin) => ({ sameAs: schema.keyOf(twin) }));
-    const dropping = transaction ? ['discard', 'leave-out'] : ['discard'];
+    const dropping = transaction != null ? ['discard', 'leave-out'] : ['discard'];
     if (same.length > 0) return same;
     if (state === 'uncertain') return ['retry', 'discard'];
     if (state === 'rejected') return this.#world.isStormy ? ['retry', ...dropping] : dropping;

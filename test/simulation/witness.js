@@ -31,6 +31,7 @@ export class Witness {
   #superseded = new Set();
   /** Records that were deleted by a version that does not have all their fields, and so cannot guard them. */
   #unaware = new Set();
+  #late = new Set();
   #transactions = [];
   #rows = new Map();
   #lastApplied = new Map();
@@ -45,6 +46,7 @@ export class Witness {
 
   /** `read` is a value that the transaction relied on. */
   noteTransaction(values, read) {
+    if (values.some((value) => this.#late.has(this.written.get(value).tag))) return;
     this.#transactions.push({ values, read });
   }
 
@@ -78,6 +80,15 @@ export class Witness {
   /** A user has been asked about a delete, which may then not happen. */
   noteSpared(tag) {
     this.#doomed.delete(tag);
+  }
+
+  /** A straggler has made the record, perhaps after its refusal was answered with a delete or a correction. */
+  noteLate(tag) {
+    this.noteSpared(tag);
+    this.#transactions = this.#transactions.filter(({ values }) =>
+      values.every((value) => this.written.get(value).tag !== tag),
+    );
+    this.#late.add(tag);
   }
 
   noteExpendable(values) {
