@@ -4,7 +4,8 @@ import { copyFileSync, readFileSync, rmSync } from 'node:fs';
 import { build } from 'vite';
 
 const dependencies = Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).dependencies);
-const isDependency = (id) => dependencies.some((name) => id === name || id.startsWith(`${name}/`));
+const isDependency = (id) =>
+  id.startsWith('#') || dependencies.some((name) => id === name || id.startsWith(`${name}/`));
 
 const buildLibrary = (options) =>
   build({
@@ -42,5 +43,6 @@ await buildLibrary({
 });
 
 copyFileSync('dist/standalone/pair.css', 'dist/style.css');
+copyFileSync('src/app/pwa/push-worker.js', 'dist/push-worker.js');
 execSync('npx tsc --project scripts/tsconfig.types.json', { stdio: 'inherit' });
 rmSync('dist/standalone.d.ts');

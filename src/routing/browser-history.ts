@@ -1,5 +1,6 @@
 import type { Addressing } from './addressing.js';
-import { writeHistory } from './navigo.js';
+import { spellPath } from './path-patterns.js';
+import { type Routes, splitUrl } from './url-format.js';
 
 /** What is kept with each history entry, so that Back, Forward and a reload show it as it was left. */
 export interface HistoryEntry {
@@ -17,6 +18,7 @@ const withoutFragment = (url: string): string => url.replace(/#.*/, '');
 /** The tab's history, in the application's own URLs. */
 export class BrowserHistory {
   readonly #addressing: Addressing;
+  readonly #routes: Routes;
   /** In another site's page, the browser goes on restoring the scroll position. */
   readonly #ownsScroll: boolean;
   /** Back and Forward give no chance to write to the entry that they leave, so its scroll is kept here. */
@@ -26,9 +28,15 @@ export class BrowserHistory {
   /** The entry whose page is on screen. It lags behind while Back or Forward is loading. */
   #shown: { url: string; page: number; position: number } | undefined;
 
-  constructor(addressing: Addressing, onTraverse: () => void, signal: AbortSignal, ownsScroll: boolean) {
+  constructor(
+    { addressing, routes }: { addressing: Addressing; routes: Routes },
+    onTraverse: () => void,
+    signal: AbortSignal,
+    ownsScroll: boolean,
+  ) {
     this.#ownsScroll = ownsScroll;
     this.#addressing = addressing;
+    this.#routes = routes;
 
     const restoration = history.scrollRestoration;
     if (ownsScroll) history.scrollRestoration = 'manual';
@@ -63,9 +71,16 @@ export class BrowserHistory {
     this.#scrolls.delete(this.#entry.position);
     this.#shown = { url: withoutFragment(url), page, position: this.#entry.position };
 
+    this.#resolve(url, page, true);
+
     if (isSameAddress) return this.#storeEntry();
     const isHash = this.#addressing.mode === 'hash';
-    writeHistory(isNewEntry ? 'pushState' : 'replaceState', address, { pair: this.#entry }, isHash);
+    this.#routes.writeHistory(
+      isNewEntry ? 'pushState' : 'replaceState',
+      address,
+      { pair: this.#entry },
+      isHash,
+    );
   }
 
   /** Undoes a Back or Forward that led to no new page. */
@@ -84,16 +99,20 @@ export class BrowserHistory {
       this.#storeEntry();
     }
 
-    const { url } = this;
     const shown = this.#shown;
-    const isSamePage = withoutFragment(url) === shown?.url && (stored?.page ?? shown.page) === shown.page;
-    if (shown && isSamePage) {
+    if (shown && this.#resolve(this.url, stored?.page ?? shown.page, false)) {
       // Only the anchor differs.
       shown.position = this.#entry.position;
       const { scroll } = this.entry;
       if (scroll) scrollTo(...scroll);
     }
     onTraverse();
+  }
+
+  /** A malformed escape is for the navigation to report, so nothing is decoded here. */
+  #resolve(url: string, page: number, isShown: boolean): boolean {
+    const [path, search] = splitUrl(url);
+    return this.#routes.resolve(spellPath(path, String), `${page} ${search}`, isShown);
   }
 
   #storeScroll(): void {

@@ -1,6 +1,7 @@
 import { PairError, messageOf } from '../support/errors.js';
 import { TOKEN, decodeText, encodeText, protectParam, unprotectParam } from './escaping.js';
-import { matchPath } from './navigo.js';
+import type { Groups } from './navigo.js';
+import { patternFor, spellPath } from './path-patterns.js';
 import type { QueryParams } from './query-string.js';
 
 export interface RouteDefinition {
@@ -41,11 +42,6 @@ function splitParts(path: string): Part[] {
   ];
 }
 
-/** Patterns see decoded text, except for the characters that would change the path's structure. */
-function escapeStructure(segment: string): string {
-  return segment.replace(/[%/?#]/g, encodeURIComponent);
-}
-
 function patternOf(part: Part): string {
   return typeof part === 'string'
     ? part.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')
@@ -58,8 +54,8 @@ export class CustomRoute {
   readonly module: string;
   readonly action: string;
   readonly raw: boolean;
+  readonly pattern: RegExp;
   readonly #parts: Part[];
-  readonly #pattern: RegExp;
   readonly #endsWithSlash: boolean;
 
   constructor({ path, action, raw = false }: RouteDefinition, module: string) {
@@ -71,7 +67,7 @@ export class CustomRoute {
     this.#endsWithSlash = trimmed !== '' && path.endsWith('/');
     try {
       this.#parts = splitParts(trimmed);
-      this.#pattern = new RegExp(`^${this.#parts.map(patternOf).join('')}$`);
+      this.pattern = patternFor(this.#parts.map(patternOf).join(''), this.#endsWithSlash);
     } catch (cause) {
       throw new PairError('INVALID_ROUTE', `The route "${path}" is not valid: ${messageOf(cause)}.`, {
         cause,
@@ -79,24 +75,10 @@ export class CustomRoute {
     }
   }
 
-  /**
-   * The placeholders' values, and the tokens after the route's own path.
-   * The longest match wins, so that a slug may read `page-2`.
-   */
-  match(segments: string[], endsWithSlash: boolean): { values: QueryParams; tokens: string[] } | null {
-    for (let length = segments.length; length >= 0; length--) {
-      const tokens = segments.slice(length);
-      if (tokens.length > 0 && !TOKEN.test(tokens[0]!)) break;
-      if (tokens.length === 0 && endsWithSlash !== this.#endsWithSlash) continue;
-
-      const groups = matchPath(this.#pattern, segments.slice(0, length).map(escapeStructure).join('/'));
-      if (!groups) continue;
-      const values = Object.entries(groups).map(
-        ([name, text]) => [name, unprotectParam(decodeText(text))] as const,
-      );
-      return { values: new Map(values), tokens };
-    }
-    return null;
+  /** The placeholders' values among the groups of a match. */
+  valuesIn(groups: Groups): QueryParams {
+    const placeholders = this.#parts.filter((part) => typeof part !== 'string');
+    return new Map(placeholders.map(({ name }) => [name, unprotectParam(decodeText(groups[name]!))]));
   }
 
   /** This route's path for those parameters and the ones left over, or null if they do not fit it. */
@@ -122,10 +104,12 @@ export class CustomRoute {
 
     const segments = [...path.split('/').filter(Boolean), ...tokens];
     const endsWithSlash = this.#endsWithSlash && tokens.length === 0;
-    const parsed = this.match(segments.map(decodeText), endsWithSlash);
-    const readsBack = parsed && [...parsed.values].every(([name, value]) => params.get(name) === value);
+    const built = segments.join('/') + (endsWithSlash ? '/' : '');
+    const groups = this.pattern.exec(spellPath(built))?.groups;
+    const readsBack =
+      groups && [...this.valuesIn(groups)].every(([name, value]) => params.get(name) === value);
     // At the root, a token would be read as a module.
     if (!readsBack || path === '') return null;
-    return { path: segments.join('/') + (endsWithSlash ? '/' : ''), rest };
+    return { path: built, rest };
   }
 }

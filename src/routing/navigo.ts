@@ -1,36 +1,66 @@
-// The only file that knows navigo. It matches patterns and writes history entries. Its link binding, query
-// parser, handlers and popstate listener stay off: they mangle URLs, and one error in them ends all routing.
-import Navigo from 'navigo';
+// The only file that knows navigo. It holds the route table, finds the route of each location, knows which one is
+// on screen, and writes history entries. Its faults stay out because it never sees a real URL's query or escapes,
+// binds no links, and runs none of the application's code: a handler that threw would end all routing.
+// `#navigo` is its ES module for bundlers, which would otherwise take the heavier UMD file.
+import Navigo from '#navigo';
 
-let instance: Navigo | undefined;
+export type Groups = Record<string, string | undefined>;
 
-function navigo(): Navigo {
-  if (!instance) {
-    instance = new Navigo('/', { linksSelector: ':not(*)' });
-    // Removes the popstate listener, and nothing that is used here.
-    instance.destroy();
+function createNavigo(): Navigo {
+  const navigo = new Navigo('/', { linksSelector: 'pair-no-link', strategy: 'ONE', noMatchWarning: true });
+  // Its own listener would parse the real query, and drops a Back that comes straight after a navigation.
+  navigo.destroy();
+  return navigo;
+}
+
+/** Patterns, each with what it stands for. Paths have no `?`, no `#`, and no slash at either end. */
+export class RouteTable<T> {
+  readonly #navigo = createNavigo();
+  /** By the handler, which is what navigo keeps of a route. */
+  readonly #entries = new Map<unknown, { value: T; rank: number }>();
+  #isOnScreen = false;
+
+  /** The lowest rank that matches wins, and within it the earliest pattern. */
+  add(pattern: RegExp, value: T, rank: number): void {
+    const handler = (): void => undefined;
+    const rankOf = (route: { handler: unknown }): number => this.#entries.get(route.handler)!.rank;
+    this.#entries.set(handler, { value, rank });
+    this.#navigo.on(pattern, handler, { already: () => void (this.#isOnScreen = true) });
+    this.#navigo.routes.sort((a, b) => rankOf(a) - rankOf(b));
   }
-  return instance;
-}
 
-/** The named groups of a pattern, for a path with no `?`, no `#` and no slash at either end. */
-export function matchPath(pattern: RegExp, path: string): Record<string, string> | null {
-  const match = navigo().matchLocation(pattern, path, false);
-  if (!match) return null;
-  return Array.isArray(match.data) ? {} : { ...match.data };
-}
+  remove(isUnwanted: (value: T, rank: number) => boolean): void {
+    for (const [handler, { value, rank }] of this.#entries) {
+      if (!isUnwanted(value, rank)) continue;
+      this.#navigo.off(handler as () => void);
+      this.#entries.delete(handler);
+    }
+  }
 
-export function writeHistory(
-  method: 'pushState' | 'replaceState',
-  url: URL,
-  state: object,
-  hash: boolean,
-): void {
-  navigo().navigate(hash ? url.hash.slice(1).replace(/[?#].*/, '') : url.pathname, {
-    historyAPIMethod: method,
-    stateObj: state,
-    resolveOptions: { hash, noMatchWarning: true },
-  });
-  // navigo was given the path alone, and trims even that.
-  if (location.href !== url.href) history.replaceState(state, '', url);
+  find(path: string): { value: T; groups: Groups } | undefined {
+    const [match] = this.#navigo.match(path) || [];
+    return match && { value: this.#entries.get(match.route.handler)!.value, groups: match.data! };
+  }
+
+  /** Resolves a location, and tells whether it is the one on screen. With `isShown`, it is from now on. */
+  resolve(path: string, query: string, isShown: boolean): boolean {
+    this.#isOnScreen = false;
+    this.#navigo.navigate(`${path}?${encodeURIComponent(query.toWellFormed())}`, {
+      updateBrowserURL: false,
+      updateState: isShown,
+      callHandler: false,
+    });
+    return this.#isOnScreen;
+  }
+
+  writeHistory(method: 'pushState' | 'replaceState', url: URL, state: object, hash: boolean): void {
+    this.#navigo.navigate(hash ? url.hash.slice(1).replace(/[?#].*/, '') : url.pathname, {
+      historyAPIMethod: method,
+      stateObj: state,
+      updateState: false,
+      resolveOptions: { hash, noMatchWarning: true },
+    });
+    // navigo was given the path alone, and trims even that.
+    if (location.href !== url.href) history.replaceState(state, '', url);
+  }
 }

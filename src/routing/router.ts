@@ -1,10 +1,14 @@
 import { Addressing, type RoutingMode } from './addressing.js';
 import { CustomRoute, type RouteDefinition } from './custom-route.js';
 import { encodeText } from './escaping.js';
+import { RouteTable } from './navigo.js';
+import { STANDARD_PATTERN, spellPath } from './path-patterns.js';
 import { Route } from './route.js';
-import { DEFAULT_ACTION, type Defaults, parseUrl } from './url-format.js';
+import { DEFAULT_ACTION, type Defaults, type Routes, buildUrl, parseUrl, splitUrl } from './url-format.js';
 
 const NO_DEFAULTS: Defaults = { module: '', action: DEFAULT_ACTION };
+/** The order in which routes are tried. */
+const [APPLICATION, MODULE, STANDARD] = [0, 1, 2];
 
 /** Knows the application's routes. It is also a Route itself: that of the current page. */
 export class Router extends Route {
@@ -18,12 +22,23 @@ export class Router extends Route {
    */
   redirect: ((url: string) => void) | undefined;
 
+  /** @internal */
+  readonly routes: Routes;
+  /**
+   * The routes that were added with no module, until the Application has seen whose they are.
+   * @internal
+   */
+  readonly unclaimed: RouteDefinition[] = [];
+
   #defaults = NO_DEFAULTS;
-  readonly #applicationRoutes = new Map<string, CustomRoute>();
-  readonly #moduleRoutes = new Map<string, CustomRoute[]>();
+  /** What was set before the Application started. */
+  #preset: Partial<Defaults> | undefined;
 
   private constructor() {
-    super(parseUrl('', [], NO_DEFAULTS));
+    const routes: Routes = new RouteTable();
+    routes.add(STANDARD_PATTERN, null, STANDARD);
+    super(parseUrl('', routes, NO_DEFAULTS));
+    this.routes = routes;
   }
 
   static getInstance(): Router {
@@ -35,10 +50,13 @@ export class Router extends Route {
     return Router.getInstance().get(name, decode);
   }
 
-  /** Adds an application route. Without `module`, the path's first segment names it. */
+  /** Adds an application route. Without `module`, the path's first segment names it or, if that is none, the path starts below the module that has the action. */
   static addRoute(path: string, action: string, module?: string | null, raw = false): void {
     const route = new CustomRoute({ path, action, raw }, module ?? path.split('/').find(Boolean) ?? '');
-    Router.getInstance().#applicationRoutes.set(path, route);
+    const { routes, unclaimed } = Router.getInstance();
+    routes.remove((other, rank) => rank === APPLICATION && other!.path === path);
+    routes.add(route.pattern, route, APPLICATION);
+    if (module == null) unclaimed.push({ path, action, raw });
   }
 
   /** Leaves a page that is past the end for `lastPage`. Views do this themselves when they know the total. */
@@ -56,7 +74,30 @@ export class Router extends Route {
   setModuleRoutes(module: string, routes: readonly RouteDefinition[]): void {
     const belowModule = (route: RouteDefinition): CustomRoute =>
       new CustomRoute({ ...route, path: `/${module}/${route.path}`.replace('//', '/') }, module);
-    this.#moduleRoutes.set(module, routes.map(belowModule));
+    const added = routes.map(belowModule);
+    this.routes.remove((other, rank) => rank === MODULE && other!.module === module);
+    for (const route of added) this.routes.add(route.pattern, route, MODULE);
+  }
+
+  /** Before `run()`, this chooses the first page. */
+  override setModule(module: string): void {
+    super.setModule(module);
+    if (!this.redirect) this.#preset = { ...this.#preset, module };
+  }
+
+  override setAction(action: string | null): void {
+    super.setAction(action);
+    if (!this.redirect) this.#preset = { ...this.#preset, action: this.action };
+  }
+
+  /**
+   * The first URL, with the module and the action that were set beforehand.
+   * @internal
+   */
+  takePreset(url: string): string {
+    const preset = this.#preset;
+    this.#preset = undefined;
+    return preset ? buildUrl({ ...this.parse(url).state, ...preset }) : url;
   }
 
   /** Sets what the empty URL stands for. */
@@ -71,8 +112,7 @@ export class Router extends Route {
 
   /** Reads an application URL, a path that starts with the base, or a full address. It does not navigate. */
   parse(url: string): Route {
-    const routes = [...this.#applicationRoutes.values(), ...[...this.#moduleRoutes.values()].flat()];
-    return new Route(parseUrl(this.addressing.toUrl(url), routes, this.#defaults));
+    return new Route(parseUrl(this.addressing.toUrl(url), this.routes, this.#defaults));
   }
 
   /** The `href` for an application URL, in the configured mode and under the base path. */
@@ -82,6 +122,6 @@ export class Router extends Route {
 
   routePathMatchesUrl(path: string, url: string): boolean {
     const route = new CustomRoute({ path, action: DEFAULT_ACTION }, '');
-    return parseUrl(this.addressing.toUrl(url), [route], NO_DEFAULTS).custom === route;
+    return route.pattern.test(spellPath(splitUrl(this.addressing.toUrl(url))[0]));
   }
 }

@@ -1,6 +1,8 @@
 // The grammar of an application's URLs: [raw/][ajax/]module/action/params.../order-N/page-N?query
 import type { CustomRoute } from './custom-route.js';
 import { TOKEN, decodeText, encodeText, protectParam, unprotectParam } from './escaping.js';
+import type { RouteTable } from './navigo.js';
+import { spellPath } from './path-patterns.js';
 import { type QueryParams, buildQueryString, parseQueryString } from './query-string.js';
 
 export const DEFAULT_ACTION = 'default';
@@ -36,40 +38,33 @@ function readSegments(parts: UrlParts, segments: string[]): UrlParts {
   return parts;
 }
 
-/** Reads a URL that is relative to the application's base. */
-export function parseUrl(url: string, routes: readonly CustomRoute[], defaults: Defaults): UrlParts {
+/** Null stands for the standard route. */
+export type Routes = RouteTable<CustomRoute | null>;
+
+export function splitUrl(url: string): [path: string, search: string] {
   const [, path = '', search = ''] = /^\/*([^?#]*)\??([^#]*)/.exec(url)!;
-  const segments = path.split('/').map(decodeText);
+  return [path, search];
+}
+
+/** Reads a URL that is relative to the application's base. */
+export function parseUrl(url: string, routes: Routes, defaults: Defaults): UrlParts {
+  const [path, search] = splitUrl(url);
+  const { value: custom, groups } = routes.find(spellPath(path))!;
+  const { $prefixes = '', $rest = '' } = groups;
+  const segments = $rest.split('/').slice(1).map(decodeText);
+  const [module, action] = custom ? [custom.module, custom.action] : segments.splice(0, 2);
   const parts: UrlParts = {
-    ...defaults,
+    ...(module || custom ? { module: module!, action: action || DEFAULT_ACTION } : defaults),
     positional: [],
-    named: parseQueryString(search),
+    named: new Map([...parseQueryString(search), ...(custom?.valuesIn(groups) ?? [])]),
     order: null,
     page: null,
     log: true,
-    raw: false,
-    ajax: false,
-    custom: null,
+    raw: $prefixes.includes('raw') || Boolean(custom?.raw),
+    ajax: $prefixes.includes('ajax'),
+    custom,
   };
-
-  while (segments[0] === 'raw' || segments[0] === 'ajax') parts[segments.shift() as 'raw' | 'ajax'] = true;
-  const endsWithSlash = segments.at(-1) === '' && segments.length > 1;
-  if (segments.at(-1) === '') segments.pop();
-
-  for (const custom of routes) {
-    const match = custom.match(segments, endsWithSlash);
-    if (!match) continue;
-    const named = new Map([...parts.named, ...match.values]);
-    const { module, action } = custom;
-    return readSegments(
-      { ...parts, module, action, named, custom, raw: parts.raw || custom.raw },
-      match.tokens,
-    );
-  }
-
-  const [module, action, ...rest] = segments;
-  if (!module) return parts;
-  return readSegments({ ...parts, module, action: action || DEFAULT_ACTION }, rest);
+  return module || custom ? readSegments(parts, segments) : parts;
 }
 
 /** Writes a URL that is relative to the application's base. Prefixes and `noLog` last one request only. */
