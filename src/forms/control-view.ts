@@ -1,29 +1,12 @@
 // The tie between a control and its place on a page.
 import { AsyncDirective, type DirectiveResult, directive } from 'lit/async-directive.js';
 import { keyed } from '../support/keyed.js';
+import { type FieldElement, controlOf, controlsByElement, elementsOf } from './control-elements.js';
 import type { FormControl } from './form-control.js';
 
-export type FieldElement = HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement;
-
-const controls = new WeakMap<Element, FormControl>();
-
-function controlOf(element: Element): FormControl | undefined {
-  return controls.get(element);
-}
-
-/** The controls that a form element submits, detached ones included. */
-export function controlsIn(form: HTMLFormElement): FormControl[] {
-  return [...new Set(elementsOf(form).flatMap((element) => controlOf(element) ?? []))];
-}
-
-export function elementsOf(form: HTMLFormElement): Element[] {
-  // A control named `elements` would hide the property.
-  return Array.from(Reflect.get(HTMLFormElement.prototype, 'elements', form));
-}
-
 export function bindElement(element: FieldElement, control: FormControl): void {
-  const isNew = !controls.has(element);
-  controls.set(element, control);
+  const isNew = !controlsByElement.has(element);
+  controlsByElement.set(element, control);
   if (!isNew) return;
 
   // Lit keeps an element when a new control takes its place, so the control is looked up each time.

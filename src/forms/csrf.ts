@@ -1,8 +1,9 @@
 import { PairError } from '../support/errors.js';
-import { Translator } from '../support/translator.js';
 import { uuid } from '../support/uuid.js';
-import { controlsIn } from './control-view.js';
+import { controlsIn } from './control-elements.js';
+import { currentPost } from './current-post.js';
 import type { PageRequest } from './page-request.js';
+import { formText } from './strings.js';
 
 export const TOKEN_NAME = 'csrf_token';
 
@@ -13,17 +14,19 @@ export function currentToken(): string {
   return (token ??= uuid());
 }
 
-export function checkToken(request: PageRequest): boolean {
-  return token !== undefined && request.isPost() && request.get(TOKEN_NAME) === token;
+const postWithToken = (): PageRequest | undefined => currentPost((request) => request.has(TOKEN_NAME));
+
+export function checkToken(request: PageRequest | undefined = postWithToken()): boolean {
+  return token !== undefined && Boolean(request?.isPost()) && request!.get(TOKEN_NAME) === token;
 }
 
-export function validateToken(request: PageRequest): void {
-  if (token === undefined) throw new PairError('CSRF_TOKEN_NOT_FOUND', Translator.do('CSRF_TOKEN_INVALID'));
-  if (!checkToken(request)) throw new PairError('CSRF_TOKEN_INVALID', Translator.do('CSRF_TOKEN_INVALID'));
+export function validateToken(request: PageRequest | undefined = postWithToken()): void {
+  if (token === undefined) throw new PairError('CSRF_TOKEN_NOT_FOUND', formText('CSRF_TOKEN_INVALID'));
+  if (!checkToken(request)) throw new PairError('CSRF_TOKEN_INVALID', formText('CSRF_TOKEN_INVALID'));
 
   token = uuid();
   // The form stays on the page if the save fails, and must be good for another try.
-  for (const control of request.form ? controlsIn(request.form) : []) {
+  for (const control of request?.form ? controlsIn(request.form) : []) {
     if (control.name === TOKEN_NAME) control.value(token);
   }
 }

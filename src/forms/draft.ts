@@ -4,15 +4,14 @@ import { draftKey, drafts } from '../support/drafts.js';
 import { isPlainObject, own, pick } from '../support/objects.js';
 import { withFinalKeys } from '../support/provisional-keys.js';
 import { Translator } from '../support/translator.js';
-import { controlsIn } from './control-view.js';
+import { controlsIn } from './control-elements.js';
 import type { FormControl } from './form-control.js';
 import { showNotice } from './form-notices.js';
+import { openDrafts } from './open-drafts.js';
+import { formText } from './strings.js';
 
 export type BeforeRestore = (names: string[]) => void;
 type DraftEntries = Record<string, string[]>;
-
-/** The draft of each form element, which outlives the Form objects that are rendered into it. */
-const open = new WeakMap<HTMLFormElement, Draft>();
 
 function isDraftable({ type, isHidden, isEditable, settings }: FormControl): boolean {
   const isSecret =
@@ -45,16 +44,12 @@ export class Draft {
   /** Starts keeping a form's draft, and offers the one that is stored. */
   static open(element: HTMLFormElement, name: string, beforeRestore?: BeforeRestore): void {
     const key = draftKey(name);
-    const current = open.get(element);
+    const current = openDrafts.get(element);
     const draft =
       current && withFinalKeys(current.#key) === withFinalKeys(key) ? current : new Draft(key, element);
-    open.set(element, draft);
+    openDrafts.set(element, draft);
     draft.#beforeRestore = beforeRestore;
     if (draft !== current) draft.#offer();
-  }
-
-  static of(element: HTMLFormElement): Draft | undefined {
-    return open.get(element);
   }
 
   save(): void {
@@ -83,7 +78,7 @@ export class Draft {
     this.#isClosed = true;
     if (isAbandoned) this.save();
     showNotice(this.#element, 'draft', null);
-    open.delete(this.#element);
+    openDrafts.delete(this.#element);
   }
 
   get #controls(): FormControl[] {
@@ -106,9 +101,9 @@ export class Draft {
     this.#offered = pick(stored, [...this.#controls.filter(differs).map(({ name }) => name), ...unshown]);
 
     const offer = html`
-      <p>${Translator.do('DRAFT_FOUND')}</p>
+      <p>${formText('DRAFT_FOUND')}</p>
       <button type="button" class="pair-button" @click=${() => this.#answer(true)}>
-        ${Translator.do('RESTORE')}
+        ${formText('RESTORE')}
       </button>
       <button type="button" class="pair-button" @click=${() => this.#answer(false)}>
         ${Translator.do('DISCARD')}

@@ -2,17 +2,24 @@ import type { DirectiveResult } from 'lit/directive.js';
 import { live } from 'lit/directives/live.js';
 import { type TemplateResult, html, nothing } from 'lit/html.js';
 import { checkLength } from '../schema/checks.js';
+import { Logger } from '../support/logger.js';
 import { type MaybeAsync, allOf, andThen } from '../support/maybe-async.js';
 import { withFinalKeys } from '../support/provisional-keys.js';
 import { Translator, labelFor, translateLabel } from '../support/translator.js';
 import { attributes } from './attributes.js';
 import { type Attributes, compilePattern } from './control-settings.js';
 import { type ControlState, ControlValue, type Entry } from './control-value.js';
-import { type FieldElement, bindElement, controlView } from './control-view.js';
+import type { FieldElement } from './control-elements.js';
+import { bindElement, controlView } from './control-view.js';
+import { postFor } from './current-post.js';
 import type { PageRequest } from './page-request.js';
 
 /** Returns a message when the value is not acceptable. It is not called for an empty control. */
 export type ControlRule<T = unknown> = (value: T) => MaybeAsync<string | false | null | undefined>;
+
+/** @internal */
+export const logFailure = (name: string, message: string): void =>
+  Logger.info(`The control "${name}" is not valid: ${message}`);
 
 /**
  * What a control needs of the form that holds it.
@@ -20,6 +27,7 @@ export type ControlRule<T = unknown> = (value: T) => MaybeAsync<string | false |
  */
 export interface ControlOwner {
   readonly identity: string | undefined;
+  controls(): FormControl[];
   onControlShown(): void;
   onControlInput(): void;
 }
@@ -63,8 +71,10 @@ export abstract class FormControl extends ControlValue {
     return this;
   }
 
-  /** Checks what the request holds for this control or, without one, what the control shows. */
-  validate(request?: PageRequest): boolean | Promise<boolean> {
+  /** Checks what the request holds for this control or, without one, the running action's submission or what the control shows. */
+  validate(
+    request: PageRequest | undefined = postFor(this.owner?.controls() ?? [this]),
+  ): boolean | Promise<boolean> {
     this.capture();
     const isSubmitted = request?.deliverTo(this) ?? true;
     let message: MaybeAsync<string | undefined>;
@@ -77,7 +87,10 @@ export abstract class FormControl extends ControlValue {
     ) {
       message = Translator.do('REQUIRED');
     }
-    return andThen(message, (found) => this.setError(found ?? null).getError() === null);
+    return andThen(message, (found) => {
+      if (found) logFailure(this.name, found);
+      return this.setError(found ?? null).getError() === null;
+    });
   }
 
   getLabelText(): string {

@@ -2,7 +2,7 @@
 import { type TemplateResult, html, render } from 'lit/html.js';
 import type { FieldErrors } from '../support/errors.js';
 import { labelFor } from '../support/translator.js';
-import { controlsIn, elementsOf } from './control-view.js';
+import { controlsIn, elementsOf } from './control-elements.js';
 
 type NoticeKind = 'errors' | 'draft';
 

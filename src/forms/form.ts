@@ -7,11 +7,13 @@ import { attributes } from './attributes.js';
 import { buildButton, buildInput, buildSelect, buildTextarea } from './builders.js';
 import { ControlFactories } from './control-factories.js';
 import { splitClasses } from './control-settings.js';
-import { controlsIn } from './control-view.js';
+import { controlsIn } from './control-elements.js';
 import type { HiddenControl } from './controls/text.js';
 import { TOKEN_NAME, checkToken, currentToken, validateToken } from './csrf.js';
+import { postFor } from './current-post.js';
 import { type BeforeRestore, Draft } from './draft.js';
-import type { FormControl } from './form-control.js';
+import { openDrafts } from './open-drafts.js';
+import { type FormControl, logFailure } from './form-control.js';
 import { showErrors } from './form-notices.js';
 import type { PageRequest } from './page-request.js';
 import { isGuarded } from './unsaved-input.js';
@@ -56,6 +58,7 @@ export class Form extends ControlFactories {
   /** Errors that were set before the form reached a page. */
   #unshownErrors: FieldErrors | undefined;
   #isShowing = false;
+  #judged: PageRequest | undefined;
 
   add<C extends FormControl>(control: C): C {
     control.owner = this;
@@ -158,10 +161,12 @@ export class Form extends ControlFactories {
   }
 
   /**
-   * Checks the request, or without one what the form shows, and puts each message beside its control.
+   * Checks the request, and puts each message beside its control. Without one, it checks the submission that the
+   * running action handles, or else what the form shows.
    * Await the result: it is a promise as soon as one rule is async.
    */
-  isValid(request?: PageRequest): boolean | Promise<boolean> {
+  isValid(request: PageRequest | undefined = postFor(this.controls())): boolean | Promise<boolean> {
+    this.#judged = request;
     const controls = this.controls();
     const errors = andThen(allOf(controls.map((control) => control.validate(request))), (results) => {
       const invalid = controls.filter((_, index) => !results[index]);
@@ -178,10 +183,12 @@ export class Form extends ControlFactories {
     });
   }
 
-  /** The controls that show an error: after checking the request, if one is given. */
+  /** The controls that show an error: after checking the request, or a submission that is yet to be checked. */
   unvalidControls(): FormControl[];
   unvalidControls(request: PageRequest): FormControl[] | Promise<FormControl[]>;
   unvalidControls(request?: PageRequest): MaybeAsync<FormControl[]> {
+    const post = request ? undefined : postFor(this.controls());
+    if (post && post !== this.#judged) void this.isValid(post);
     return andThen(request ? this.isValid(request) : true, () =>
       this.controls().filter((control) => control.getError() !== null),
     );
@@ -285,7 +292,7 @@ export class Form extends ControlFactories {
 
   /** @internal */
   onControlInput(): void {
-    if (this.#element) Draft.of(this.#element)?.save();
+    if (this.#element) openDrafts.get(this.#element)?.save();
   }
 
   get #element(): HTMLFormElement | undefined {
@@ -319,7 +326,9 @@ export class Form extends ControlFactories {
     return andThen(allOf(this.#rules.map((rule) => rule(values))), (results) => {
       const errors: FieldErrors = {};
       for (const [name, message] of results.flatMap((result) => Object.entries(result ?? {}))) {
-        if (message) errors[name] ??= [translateLabel(message)];
+        if (!message) continue;
+        errors[name] ??= [translateLabel(message)];
+        logFailure(name, translateLabel(message));
       }
       return errors;
     });
@@ -330,7 +339,7 @@ const withoutBrackets = (name: string): string => name.replace(/\[\]$/, '');
 
 function resetControls(element: HTMLFormElement): void {
   for (const control of controlsIn(element)) control.reset();
-  Draft.of(element)?.save();
+  openDrafts.get(element)?.save();
 }
 
 function tieToForm(id: string, end: Element): void {

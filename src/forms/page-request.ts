@@ -1,5 +1,5 @@
 import type { ControlState, Entry } from './control-value.js';
-import { type FieldElement, controlsIn, elementsOf } from './control-view.js';
+import { type FieldElement, controlsIn, elementsOf } from './control-elements.js';
 import type { FormControl } from './form-control.js';
 
 export interface PageRequestInit {
@@ -9,12 +9,20 @@ export interface PageRequestInit {
   signal?: AbortSignal;
 }
 
+/**
+ * The submissions whose actions are running.
+ * @internal
+ */
+export const postsUnderWay = new Set<PageRequest>();
+
 /** @internal */
 export interface SubmittedValue {
   /** The control's typed value or, for a plain input, its entries. */
   value: unknown;
   control?: FormControl;
   problem?: string;
+  /** That of a plain input. */
+  type?: string;
   isUntouched?: boolean;
   origin?: string;
 }
@@ -48,11 +56,16 @@ export class PageRequest {
    * @internal
    */
   isRejected = false;
+  /**
+   * Reads a parameter of the request's URL.
+   * @internal
+   */
+  readParam: ((name: string) => string | null) | undefined;
 
   /** The controls on the page, as they were at the moment of submitting. */
   readonly #shown = new Map<string, { state: ControlState; submitted: SubmittedValue }>();
-  /** The names of the form's enabled inputs. An unticked checkbox is here, though not in the data. */
-  #inputNames = new Set<string>();
+  /** The types of the form's enabled inputs, by name. An unticked checkbox is here, though not in the data. */
+  #inputs = new Map<string, string>();
   #hasControls = false;
   /** What the controls that validated this request made of it. They alone then count as offered. */
   #validated: Map<string, SubmittedValue> | undefined;
@@ -78,11 +91,13 @@ export class PageRequest {
       element.matches(':is(input, select, textarea):enabled'),
     );
     request.form = form;
-    request.#inputNames = new Set(inputs.map((input) => (input as FieldElement).name.replace(/\[\]$/, '')));
+    request.#inputs = new Map(
+      (inputs as FieldElement[]).map(({ name, type }) => [name.replace(/\[\]$/, ''), type]),
+    );
 
     for (const control of controlsIn(form).filter(({ hasValue }) => hasValue)) {
       request.#hasControls ||= !control.isHidden;
-      if (control.settings.disabled || !request.#inputNames.has(control.name)) continue;
+      if (control.settings.disabled || !request.#inputs.has(control.name)) continue;
       control.capture();
       request.#shown.set(control.name, { state: control.state, submitted: snapshotOf(control) });
     }
@@ -100,6 +115,11 @@ export class PageRequest {
   /** The submitted text. Of several, the last. */
   get(name: string): string | null {
     return this.getAll(name).findLast((entry) => typeof entry === 'string') ?? null;
+  }
+
+  /** A parameter of the URL's query, as text. One that is absent or empty gives the fallback. */
+  query<T = null>(name: string, fallback: T = null as T): string | T {
+    return this.readParam?.(name) ?? fallback;
   }
 
   /** Everything submitted as `name` or `name[]`. */
@@ -129,7 +149,7 @@ export class PageRequest {
 
     // Browsers send nothing for these when they are empty, and without the element that cannot be told apart.
     const isSilentWhenEmpty = type === 'checkbox' || (type === 'select' && settings.arrayName);
-    const isSubmitted = this.form ? this.#inputNames.has(name) : this.has(name) || isSilentWhenEmpty;
+    const isSubmitted = this.form ? this.#inputs.has(name) : this.has(name) || isSilentWhenEmpty;
     if (!isSubmitted) return false;
 
     const shown = this.#shown.get(name);
@@ -149,8 +169,8 @@ export class PageRequest {
     const validated = this.#validated?.get(name);
     if (validated || (this.#validated && !isAskedByName)) return validated;
     if (shown || (this.#hasControls && !isAskedByName)) return shown;
-    return this.#inputNames.has(name) || (!this.form && this.has(name))
-      ? { value: this.getAll(name) }
+    return this.#inputs.has(name) || (!this.form && this.has(name))
+      ? { value: this.getAll(name), type: this.#inputs.get(name) }
       : undefined;
   }
 

@@ -1,7 +1,7 @@
 // What becomes of the user's input when a form is saved or left.
 import { isEqual } from '../support/objects.js';
-import { controlsIn } from './control-view.js';
-import { Draft } from './draft.js';
+import { controlsIn } from './control-elements.js';
+import { openDrafts } from './open-drafts.js';
 import { showNotice } from './form-notices.js';
 import type { PageRequest } from './page-request.js';
 
@@ -40,7 +40,7 @@ export function acceptInput(request: PageRequest): void {
     control.setError(null);
   }
   if (!request.form) return;
-  Draft.of(request.form)?.markSaved();
+  openDrafts.get(request.form)?.markSaved();
   acceptedAt.set(request.form, performance.now());
 }
 
@@ -59,6 +59,6 @@ export function dropInput(form: HTMLFormElement, isAbandoned: boolean): void {
     control.detach();
     control.reset();
   }
-  Draft.of(form)?.close(isAbandoned);
+  openDrafts.get(form)?.close(isAbandoned);
   showNotice(form, 'errors', null);
 }

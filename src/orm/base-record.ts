@@ -61,7 +61,7 @@ export abstract class BaseRecord<F extends Fields = Fields> extends Hooks {
     const state = (this[STATE] = new RecordState(schema));
     for (const property of schema.properties) state.values[property.name] = property.defaultValue();
     for (const [name, value] of Object.entries(values)) {
-      const property = schema.property(name);
+      const property = schema.column(name);
       if (value !== undefined) state.set(property, value);
     }
     this._init();
@@ -219,8 +219,8 @@ export abstract class BaseRecord<F extends Fields = Fields> extends Hooks {
     return parent ? parent[wanted] : null;
   }
 
-  /** The records that refer to this one: of one model, or of all. */
-  getRelateds<R extends AnyRecord = AnyRecord>(model?: ModelClass<R>): Promise<Collection<R>> {
+  /** The records that refer to this one: of all models, or of one, given as its class, table or name. */
+  getRelateds<R extends AnyRecord = AnyRecord>(model?: ModelClass<R> | string): Promise<Collection<R>> {
     return getRelateds(this, model) as Promise<Collection<R>>;
   }
 

@@ -1,6 +1,6 @@
 // The types of model classes and their records.
 import type { PageRequest } from '../forms/page-request.js';
-import type { Fields, Inputs, PropertyName, Values } from '../schema/declarations.js';
+import type { ColumnInputs, Fields, Inputs, PropertyName, Values } from '../schema/declarations.js';
 import type { Schema } from '../schema/schema.js';
 import type { ActiveRecord } from './active-record.js';
 import type { BaseRecord } from './base-record.js';
@@ -84,5 +84,5 @@ export type RecordOf<F extends Fields> = ActiveRecord<F> & Values<F> & ParentGet
 
 /** What `ActiveRecord.define()` returns: a class to extend. */
 export type DefinedModel<F extends Fields> = Omit<typeof ActiveRecord, 'prototype' | 'define'> & {
-  new (values?: Inputs<F>): RecordOf<F>;
+  new (values?: Inputs<F> & ColumnInputs<F>): RecordOf<F>;
 };

@@ -159,7 +159,8 @@ function runAfterHooks(record: AnyRecord, kind: SaveKind, isStore: boolean): voi
 
 async function chooseKind(state: RecordState): Promise<SaveKind> {
   if (state.standing.kind !== 'new') return 'update';
-  if (state.key === null || state.mustInsert) return 'insert';
+  if (state.key === null) return 'insert';
+  if (state.intent) return state.intent;
   return (await readRow(state.schema, state.key, state.transaction)) ? 'update' : 'insert';
 }
 

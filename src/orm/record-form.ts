@@ -4,22 +4,31 @@ import { Form } from '../forms/form.js';
 import type { PropertyName } from '../schema/declarations.js';
 import type { Property } from '../schema/property.js';
 import { AUDIT_PROPERTIES } from '../schema/schema.js';
-import { Translator, labelFor } from '../support/translator.js';
+import { Translator } from '../support/translator.js';
 import type { AnyRecord, FieldsOf } from './model-types.js';
 import { type RecordState, STATE } from './record-state.js';
 import { referenceSource } from './reference-source.js';
 import { modelOf, parentRelation } from './relations.js';
+import { subtreeOf } from './subtree.js';
 
-function addControl(form: Form, { schema, isLoaded, values }: RecordState, property: Property): FormControl {
+function addControl(
+  form: Form,
+  { schema, isLoaded, values, key }: RecordState,
+  property: Property,
+): FormControl {
   const { type, limits, settings } = property;
   const name = form.prefix + property.name;
   const value = values[property.name];
   const isGeneratedKey = settings.autoIncrement || (settings.primary && settings.type?.name === 'uuid');
   if (isGeneratedKey || (settings.primary && isLoaded)) return form.hidden(name);
-  if (settings.reference)
-    return form.reference(name).source(referenceSource(modelOf(parentRelation(schema, property))));
+  if (settings.reference) {
+    const model = modelOf(parentRelation(schema, property));
+    const barred =
+      settings.reference.acyclic && isLoaded ? () => subtreeOf(model, property, key!) : undefined;
+    return form.reference(name).source(referenceSource(model, barred));
+  }
 
-  const choices = new Map(limits.choices?.map((choice) => [choice, labelFor(choice)]));
+  const choices = new Map(limits.choices?.map((choice) => [choice, property.labelOf(choice)]));
   switch (type.name) {
     case 'boolean':
       // A checkbox has no way to say "unknown".

@@ -5,10 +5,10 @@ import type { Schema } from '../schema/schema.js';
 import { PairError, describeValue } from '../support/errors.js';
 import { type DateFormat, formatDate, formatDateTime, formatNumber } from '../support/format.js';
 import { isProvisional } from '../support/provisional-keys.js';
-import { Translator, labelFor } from '../support/translator.js';
+import { Translator } from '../support/translator.js';
 import type { AnyRecord } from './model-types.js';
 import { type RecordState, STATE } from './record-state.js';
-import { definitionOf } from './registry.js';
+import { definitionOf, findStore } from './registry.js';
 
 function valueHtml(value: unknown): unknown {
   if (value == null) return '';
@@ -25,13 +25,22 @@ function valueHtml(value: unknown): unknown {
   return value.split(/\r\n?|\n/).map((line, index) => (index === 0 ? line : html`<br />${line}`));
 }
 
-function propertyHtml({ type, limits, settings }: Property, value: unknown): unknown {
+/** Only a store that syncs gives out provisional keys. On any other, a key of that size is a real one. */
+const isUnsentKey = (schema: Schema, value: unknown): boolean =>
+  isProvisional(value) && findStore(schema)?.isUnsent !== undefined;
+
+function propertyHtml(schema: Schema, property: Property, value: unknown): unknown {
+  const { type, limits, settings } = property;
   if (value === null) return '';
-  if ((settings.autoIncrement || settings.reference) && isProvisional(value))
+  if ((settings.autoIncrement || settings.reference) && isUnsentKey(schema, value))
     return Translator.do('PROVISIONAL_KEY');
   if (type.name === 'json') return html`<pre>${JSON.stringify(value, null, 2)}</pre>`;
   if (type.name === 'date') return formatDate(value as string);
-  if (type.name === 'enum' || type.name === 'set') return [value as string].flat().map(labelFor).join(', ');
+  if (type.name === 'enum' || type.name === 'set')
+    return [value as string]
+      .flat()
+      .map((choice) => property.labelOf(choice))
+      .join(', ');
   if (type.name !== 'float' || settings.reference) return valueHtml(value);
 
   const { decimals } = limits;
@@ -44,7 +53,7 @@ export function recordHtml(record: AnyRecord, name: string, params: readonly unk
   const { schema, values } = record[STATE];
   const memberName = name.replace(/\(\)$/, '');
   const property = memberName in record ? schema.find(memberName) : schema.property(memberName);
-  if (property) return html`${propertyHtml(property, values[memberName])}`;
+  if (property) return html`${propertyHtml(schema, property, values[memberName])}`;
 
   const member: unknown = Reflect.get(record, memberName);
   const value: unknown = typeof member === 'function' ? member.apply(record, params) : member;
@@ -89,6 +98,6 @@ export function recordLabel({ schema, values, key }: RecordState): string {
   const label = name && values[name];
   if (label instanceof Date) return formatDateTime(label);
   const show = (part: unknown): string =>
-    isProvisional(part) ? Translator.do('PROVISIONAL_KEY') : String((part as string | null) ?? '');
+    isUnsentKey(schema, part) ? Translator.do('PROVISIONAL_KEY') : String((part as string | null) ?? '');
   return show(label) || `#${[key].flat().map(show).join('/')}`;
 }

@@ -3,6 +3,7 @@ import type { PageRequest, SubmittedValue } from '../forms/page-request.js';
 import type { Property } from '../schema/property.js';
 import { AUDIT_PROPERTIES } from '../schema/schema.js';
 import { PairError } from '../support/errors.js';
+import { hasLongNumber } from '../support/long-numbers.js';
 import { withFinalKeys } from '../support/provisional-keys.js';
 import { Translator } from '../support/translator.js';
 import type { RecordState } from './record-state.js';
@@ -15,11 +16,15 @@ function emptyValue({ settings, type, isList }: Property): unknown {
 }
 
 /** The property's value for what was submitted, or undefined if that makes no sense for it. */
-function toValue(property: Property, { value, control }: SubmittedValue): unknown {
+function toValue(property: Property, { value, control, type = 'text' }: SubmittedValue): unknown {
   let given = value;
   if (!control) {
     // Plain inputs give a list of texts. Of several for one name the last counts, as in PHP.
-    const entries = (value as unknown[]).filter((entry) => entry !== '');
+    const isOneLine =
+      property.type.name === 'string' && !property.isSecret && /^(?:text|search|tel)$/.test(type);
+    const entries = (value as unknown[])
+      .map((entry) => (isOneLine && typeof entry === 'string' ? entry.trim() : entry))
+      .filter((entry) => entry !== '');
     const isSplit = property.type.name === 'set' || (property.isList && entries.length > 1);
     given = entries.length === 0 ? null : isSplit ? entries : entries.at(-1);
   }
@@ -27,7 +32,7 @@ function toValue(property: Property, { value, control }: SubmittedValue): unknow
 
   if (property.type.name === 'json' && typeof given === 'string' && !(control && 'parsesJson' in control)) {
     try {
-      return JSON.parse(given) as unknown;
+      return hasLongNumber(given) ? undefined : (JSON.parse(given) as unknown);
     } catch {
       return undefined;
     }
@@ -44,11 +49,12 @@ export function populateByRequest(state: RecordState, request: PageRequest, name
 
   for (const property of isListed ? names.map((name) => schema.property(name)) : schema.properties) {
     const { name, settings } = property;
-    const isFixedKey = settings.autoIncrement || (settings.primary && state.isLoaded);
-    if (isFixedKey || (!isListed && AUDIT_PROPERTIES.includes(name))) continue;
+    if ((settings.primary && state.isLoaded) || (!isListed && AUDIT_PROPERTIES.includes(name))) continue;
 
     const submitted = request.valueFor(name, isListed);
     if (!submitted) continue;
+    const isFromNew = submitted.origin?.endsWith('/new');
+    if (settings.autoIncrement && isFromNew) continue;
     // An untouched control shows what this record held then. Writing that back would undo another tab's edit.
     const { isUntouched, origin, problem } = submitted;
     if (
@@ -64,8 +70,13 @@ export function populateByRequest(state: RecordState, request: PageRequest, name
     }
     // Not through the setter: a choice that is not declared is the user's mistake, for validation to report.
     state.values[name] = value;
-    state.assigned.add(name);
+    const isFromStored = origin?.startsWith(`${schema.table}/`) && !isFromNew;
+    if (!(isUntouched && isFromStored && state.intent === 'update')) state.assigned.add(name);
     state.unreadable?.delete(name);
-    if (settings.primary) state.mustInsert = true;
+    if (!settings.primary || value === null) continue;
+    // A key that the user typed is a new one. A hidden one says which record the form is about.
+    const isHidden = settings.autoIncrement || (submitted.control?.type ?? submitted.type) === 'hidden';
+    if (!isHidden || isFromNew) state.intent = 'insert';
+    else if (isFromStored) state.intent ??= 'update';
   }
 }

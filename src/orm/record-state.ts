@@ -32,8 +32,8 @@ export class RecordState {
   #finalKeysSeen = finalKeys.size;
   /** The properties that the program has set, which are the changes of a record that was never loaded. */
   readonly assigned = new Set<string>();
-  /** Set when a user typed the key: that of an existing record is then a duplicate, not an update. */
-  mustInsert = false;
+  /** What the form that gave the key was for. An existing key is then a duplicate, or a missing one an error. */
+  intent: 'insert' | 'update' | undefined;
   errors: [property: string, message: string][] = [];
   transaction: Transaction | undefined;
   /** The user for whom the record was made or read, where its store has users. No other can write it. */

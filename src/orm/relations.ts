@@ -6,7 +6,7 @@ import type { Property } from '../schema/property.js';
 import type { Schema } from '../schema/schema.js';
 import { Collection } from '../support/collection.js';
 import { PairError, describeValue } from '../support/errors.js';
-import { camelCase, capitalize } from '../support/names.js';
+import { camelCase, capitalize, snakeCase } from '../support/names.js';
 import { groupBy } from '../support/objects.js';
 import { finalKey, withFinalKeys } from '../support/provisional-keys.js';
 import { hydrate, readRows } from './loading.js';
@@ -253,11 +253,28 @@ export async function loadEagerly(
 }
 
 /** The children by every reference, or by those of one model. */
-export async function getRelateds(record: AnyRecord, model?: ModelClass): Promise<Collection<AnyRecord>> {
+/** Minifiers rename classes, so `SolarPlant` is matched with the table `solar_plants`. */
+const namesTable = (name: string, table: string): boolean =>
+  ['', 's', 'es'].some(
+    (plural) => snakeCase(table).replace(/ies$/, 'ys') === snakeCase(name).replace(/ies$/, 'ys') + plural,
+  );
+
+export async function getRelateds(
+  record: AnyRecord,
+  given?: ModelClass | string,
+): Promise<Collection<AnyRecord>> {
   const { schema } = record[STATE];
-  const relations = childRelations(schema).filter((relation) => !model || relation.schema === model.schema);
-  if (model && relations.length === 0) {
-    throw new PairError('RELATION_NOT_FOUND', `${model.schema?.table} has no reference to ${schema.table}.`);
+  const model = typeof given === 'string' ? undefined : given;
+  const relations = childRelations(schema).filter((relation) =>
+    typeof given === 'string'
+      ? namesTable(given, relation.schema.table)
+      : !model || relation.schema === model.schema,
+  );
+  if (given && relations.length === 0) {
+    throw new PairError(
+      'RELATION_NOT_FOUND',
+      `${model?.schema?.table ?? (given as string)} has no reference to ${schema.table}.`,
+    );
   }
   const groups = await Promise.all(relations.map((relation) => getRelated(record, relation, model)));
   // A child that refers to this record twice is still one child.

@@ -56,6 +56,6 @@ export function cloneRecord<R extends AnyRecord>(record: R): R {
     clone[STATE].values[name] = copy(values[name]);
     clone[STATE].assigned.add(name);
   }
-  clone[STATE].mustInsert = true;
+  clone[STATE].intent = 'insert';
   return clone;
 }

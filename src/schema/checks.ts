@@ -3,9 +3,12 @@ import { formatNumber } from '../support/format.js';
 import { Translator } from '../support/translator.js';
 import type { Limits } from './field-type.js';
 
-const DOMAIN_LABEL = '[a-z\\d](?:[a-z\\d-]{0,61}[a-z\\d])?';
-/** What HTML calls a valid e-mail address, so that the browser and the model agree. */
-const EMAIL = new RegExp(`^[\\w.!#$%&'*+/=?^\`{|}~-]+@${DOMAIN_LABEL}(?:\\.${DOMAIN_LABEL})*$`, 'i');
+/** What HTML calls a valid e-mail address, with the letters of any script. */
+const DOMAIN_LABEL = '(?!-)[\\p{L}\\p{M}\\d-]{1,63}(?<!-)';
+const EMAIL = new RegExp(
+  `^[\\p{L}\\p{M}\\w.!#$%&'*+/=?^\`{|}~-]+@${DOMAIN_LABEL}(?:\\.${DOMAIN_LABEL})*$`,
+  'u',
+);
 
 export function checkLength(
   length: number,

@@ -43,6 +43,8 @@ type SnakeCase<S extends string> = S extends `${infer First}${infer Rest}`
 /** The values by property name and by snake_case column, as queries take them. */
 export type Columns<F extends Fields> = Values<F> & { [P in PropertyName<F> as SnakeCase<P>]: Values<F>[P] };
 
+export type ColumnInputs<F extends Fields> = { [P in PropertyName<F> as SnakeCase<P>]?: Inputs<F>[P] };
+
 export type ColumnName<F extends Fields> = keyof Columns<F> & string;
 
 export type ColumnOfType<F extends Fields, T> = PropertyOfType<F, T> | SnakeCase<PropertyOfType<F, T>>;

@@ -1,3 +1,4 @@
+import type { MaybeAsync } from '../support/maybe-async.js';
 import type { FieldType, Limits } from './field-type.js';
 
 /** A model class, as far as the layers below the ORM know it. */
@@ -12,10 +13,12 @@ export interface ReferenceOptions {
   inverse?: string;
   /** Keeps loaded parents in the application's record cache, as Pair's `SHARED_CACHE_PROPERTIES` does. */
   shared?: boolean;
+  /** For a reference to the model's own table: no record may be its own ancestor. */
+  acyclic?: boolean;
 }
 
 /** Returns a message when the value is not acceptable. It is never given a null. */
-export type FieldRule<T> = (value: T) => string | null | undefined | Promise<string | null | undefined>;
+export type FieldRule<T> = (value: T) => MaybeAsync<string | false | null | undefined>;
 
 export interface FieldSettings {
   /** A reference has none of its own: it takes that of the parent's key. */

@@ -1,6 +1,7 @@
 import type { Rank } from '../support/collation.js';
 import { PairError, describeValue } from '../support/errors.js';
-import { snakeCase } from '../support/names.js';
+import { LongNumber } from '../support/long-numbers.js';
+import { humanize, isIdentifier, snakeCase } from '../support/names.js';
 import { copy } from '../support/objects.js';
 import { Translator, labelFor, translateLabel } from '../support/translator.js';
 import type { FieldType, Limits } from './field-type.js';
@@ -47,6 +48,14 @@ export class Property {
   get label(): string {
     const { label } = this.settings;
     return label === undefined ? labelFor(this.shortName) : translateLabel(label);
+  }
+
+  /** A choice as users see it: the text `STATUS_DONE` or `DONE`, or else an identifier as words, and any other as written. */
+  labelOf(choice: string): string {
+    const texts = Translator.getInstance();
+    const key = snakeCase(choice).toUpperCase();
+    const own = texts.findOwn(`${this.column.toUpperCase()}_${key}`) ?? texts.findOwn(key);
+    return own ?? (isIdentifier(choice) ? humanize(choice) : choice);
   }
 
   /** The table that a reference points at. */
@@ -109,9 +118,11 @@ export class Property {
 
   #refuse(value: unknown): never {
     const expected = this.type.expected(this.limits);
+    const given = value instanceof LongNumber ? value.text : value;
+    const isTooLong = expected === 'a number' && typeof given === 'string' && /^-?[\d.]{16,}$/.test(given);
     throw new PairError(
       'INVALID_TYPE',
-      `${this.#owner.table}.${this.name} must be ${expected}, but is ${describeValue(value)}.`,
+      `${this.#owner.table}.${this.name} must be ${expected}, but is ${describeValue(given)}.${isTooLong ? ' That has too many digits: declare the field as a string.' : ''}`,
     );
   }
 }

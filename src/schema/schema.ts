@@ -127,6 +127,8 @@ export class Schema {
       this.#refuse(`${name} is a key, so it cannot be a ${type.name}`);
     if (reference?.onDelete === 'set-null' && !nullable)
       this.#refuse(`${name} must be nullable to use "set-null"`);
+    if (reference?.acyclic && reference.target !== this.table)
+      this.#refuse(`to be acyclic, ${name} must refer to "${this.table}" by name`);
     if (reference?.onDelete && !['restrict', 'cascade', 'set-null'].includes(reference.onDelete)) {
       this.#refuse(`the onDelete of ${name} must be "restrict", "cascade" or "set-null"`);
     }

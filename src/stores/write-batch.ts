@@ -8,6 +8,7 @@ import type { Schema } from '../schema/schema.js';
 import { ConflictError, NotFoundError, ValidationError } from '../support/errors.js';
 import { chunksOf, copy, isEqual } from '../support/objects.js';
 import { Translator, labelFor } from '../support/translator.js';
+import { checkAcyclic } from './cycles.js';
 import { SEQUENCE, type Tables } from './tables.js';
 
 const CHUNK_SIZE = 250;
@@ -211,6 +212,14 @@ class WriteBatch {
       const id = rowId(parent.table, key);
       if (!this.#parents.has(id)) this.#parents.set(id, this.#tables.get(parent, key));
       if (!(await this.#parents.get(id))) refuse([reference], 'BROKEN_REFERENCE', index);
+      if (reference.settings.reference!.acyclic)
+        await checkAcyclic(
+          schema,
+          schema.keyOf(row),
+          { [reference.name]: key },
+          (above) => this.#tables.get(schema, above),
+          index,
+        );
     }
   }
 

@@ -1,4 +1,5 @@
 // Numbers as people type them.
+import { isExact } from './long-numbers.js';
 
 export interface NumberStyle {
   locale: string;
@@ -28,8 +29,24 @@ export function writeNumber(value: number, { decimal }: NumberStyle): string {
   return String(value).replace('.', decimal);
 }
 
-const significantDigits = (numeral: string): string =>
-  numeral.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '');
+const isDigit = (code: number): boolean => /\p{Nd}/u.test(String.fromCodePoint(code));
+
+/** Unicode keeps the digits of each script in a run from zero to nine. */
+function latinDigit(digit: string): string {
+  let before = 0;
+  while (isDigit(digit.codePointAt(0)! - before - 1)) before++;
+  return String(before % 10);
+}
+
+/** With the digits of any script, full-width signs, and Arabic's own marks, as a Latin keyboard types them. */
+export function toLatinNumeral(text: string, { decimal, group }: Omit<NumberStyle, 'locale'>): string {
+  return text
+    .replace(/[\u061c\u200e\u200f]/g, '')
+    .replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize('NFKC'))
+    .replace(/(?!\d)\p{Nd}/gu, latinDigit)
+    .replace(/\u066b/g, decimal)
+    .replace(/\u066c/g, group);
+}
 
 /**
  * The number that a text means in a locale, or why there is none. A group mark counts only where the locale
@@ -37,7 +54,7 @@ const significantDigits = (numeral: string): string =>
  */
 export function readNumber(text: string, style: NumberStyle): number | 'malformed' | 'imprecise' {
   const [, sign = '', mantissa = '', exponent = ''] =
-    /^([+-]?)([^e]*)(e[+-]?\d+)?$/i.exec(plainMarks(text.trim())) ?? [];
+    /^([+-]?)([^e]*)(e[+-]?\d+)?$/i.exec(plainMarks(toLatinNumeral(text, style).trim())) ?? [];
   const [grouped = '', fraction = '', ...extra] = mantissa.split(style.decimal);
   const whole = grouped.replaceAll(style.group, '');
   if (extra.length > 0 || !/^\d+$/.test(whole + fraction)) return 'malformed';
@@ -48,9 +65,6 @@ export function readNumber(text: string, style: NumberStyle): number | 'malforme
     return 'malformed';
 
   const numeral = `${sign}${whole}.${fraction}${exponent}`;
-  const value = Number(numeral);
   // Adding zero turns -0 into 0.
-  return Number.isFinite(value) && significantDigits(String(value)) === significantDigits(numeral)
-    ? value + 0
-    : 'imprecise';
+  return isExact(numeral) ? Number(numeral) + 0 : 'imprecise';
 }

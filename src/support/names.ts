@@ -20,3 +20,8 @@ export function humanize(name: string): string {
     .join(' ')
     .trim();
 }
+
+/** Words joined as in code, such as `draft`, `veryHigh` or `ON_HOLD`, but not `USD`, `kWh` or `10-20`. */
+export function isIdentifier(text: string): boolean {
+  return /^\p{L}\p{Ll}+\d*(?:(?:[_-]\p{Ll}|\p{Lu})\p{Ll}+\d*|_\d+)*$|^[A-Z]+(?:_[A-Z\d]+)+$/u.test(text);
+}

@@ -118,3 +118,11 @@ export function translateLabel(label: string): string {
 export function labelFor(name: string): string {
   return Translator.getInstance().findOwn(snakeCase(name).toUpperCase()) ?? humanize(name);
 }
+
+/** Translates with texts that come with a part of the framework, and are added when it first needs one. */
+export function textsIn(strings: Strings): (key: string, vars?: TranslationVars) => string {
+  return (key, vars = null) => {
+    Translator.getInstance().addDefaults(strings);
+    return Translator.do(key, vars);
+  };
+}

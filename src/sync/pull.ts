@@ -7,6 +7,7 @@ import { identify } from '../schema/keys.js';
 import type { Schema } from '../schema/schema.js';
 import { checkSent } from '../stores/rest/paging.js';
 import { OfflineError, RequestError, UnauthorizedError, isRefusal } from '../stores/rest/request-errors.js';
+import { serverText } from '../stores/rest/strings.js';
 import { PairError, messageOf } from '../support/errors.js';
 import { chunksOf, groupBy, own, pick } from '../support/objects.js';
 import { isProvisional } from '../support/provisional-keys.js';
@@ -109,6 +110,8 @@ class Pull {
 
   /** To the local copy, a row that is not to be kept is one that is gone. */
   #kept(schema: Schema, key: Key, row: Row | null): PulledRow {
+    const huge = row && [...schema.key, ...schema.references].find(({ name }) => isProvisional(row[name]));
+    if (huge) throw new PairError('NOT_SUPPORTED', serverText('NUMBER_TOO_LONG', [schema.table, huge.name]));
     const where = this.#job.whereOf(schema);
     if (!row || where.length === 0) return { schema, key, row };
     checkSent(schema, [row], { where });

@@ -35,7 +35,6 @@ import {
 } from '../stores/rest/versions.js';
 import type { SendOptions } from '../stores/rest/writers.js';
 import { ForbiddenError, PairError } from '../support/errors.js';
-import { Translator } from '../support/translator.js';
 import type { SyncState } from './state.js';
 
 export const SERVER_REWOUND = 'SERVER_REWOUND';
@@ -258,6 +257,6 @@ export class Server {
   /** Nothing is sent or read with another user's credentials. */
   #requireOwner(): void {
     if (this.#remote.session.owner?.id !== this.#owner)
-      throw new UnauthorizedError('UNAUTHORIZED', Translator.do('SIGN_IN_NEEDED'), { url: '' });
+      throw new UnauthorizedError('UNAUTHORIZED', serverText('SIGN_IN_NEEDED'), { url: '' });
   }
 }

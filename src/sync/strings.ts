@@ -1,4 +1,4 @@
-import { textsIn } from '../stores/rest/strings.js';
+import { textsIn } from '../support/translator.js';
 
 export const syncText = /* @__PURE__ */ textsIn({
   en: {

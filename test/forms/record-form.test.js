@@ -89,7 +89,10 @@ describe('a record’s form', () => {
   });
 
   it('gives every value back from the text that it shows', () => {
-    const line = fc.string({ minLength: 1 }).filter((text) => text.trim() !== '');
+    const line = fc
+      .string({ minLength: 1 })
+      .map((text) => text.trim())
+      .filter(Boolean);
     const wholeSeconds = instants.map((date) => new Date(Math.floor(date / 1000) * 1000));
     const values = fc.record({
       ...shared,

@@ -68,7 +68,7 @@ describe('a declaration', () => {
         () => new Order({ meta: { at: new Date() } }),
         () => new Order({ meta: window }),
       ],
-      'orders has no property "customer_id"': [() => new Order({ customer_id: 1 })],
+      'orders has no property "customer_id"': [() => new Order().update(['customer_id'])],
       'await find(key)': [() => new Order(42)],
       '"=>" is not an operator': [() => Order.where('total', '=>', 1)],
       'has no order': [() => Order.orderBy('meta')],

@@ -24,11 +24,12 @@ const parentOf = (admin: Admin, { shortName }: Property): AdminModel =>
 const labelOf = (admin: Admin, filter: ListFilter): string =>
   isCustom(filter) ? translateLabel(filter.label ?? labelFor(filter.name)) : admin.labelOf(filter);
 
-function optionsOf(filter: ListFilter): Record<string, string> | undefined {
-  if (isCustom(filter)) return mapValues(filter.options, translateLabel);
-  if (filter.type.name === 'boolean') return { true: text('YES'), false: text('NO') };
+function optionsOf(filter: ListFilter): Map<string, string> | undefined {
+  if (isCustom(filter)) return new Map(Object.entries(mapValues(filter.options, translateLabel)));
+  if (filter.type.name === 'boolean')
+    return new Map(Object.entries({ true: text('YES'), false: text('NO') }));
   const { choices } = filter.settings.limits;
-  return choices && Object.fromEntries(choices.map((choice) => [choice, labelFor(choice)]));
+  return choices && new Map(choices.map((choice) => [choice, filter.labelOf(choice)]));
 }
 
 /** The controls of one filter, each named `<filter>.<part>`. */
@@ -115,7 +116,7 @@ async function describe(
   { is, from, to, empty }: FilterValue,
 ): Promise<string> {
   const show = async (value: string): Promise<string> => {
-    const option = optionsOf(filter)?.[value];
+    const option = optionsOf(filter)?.get(value);
     if (typeof option === 'string' || isCustom(filter)) return option ?? value;
     if (filter.settings.reference)
       return (await parentOf(admin, filter).find(value))?.getLabel() ?? `#${value}`;

@@ -1,9 +1,9 @@
 // How the text of a cell becomes a property's value.
-import { type Property, labelFor } from '../../index.js';
+import type { Property } from '../../index.js';
 import { fold } from '../../support/collation.js';
+import { hasLongNumber } from '../../support/long-numbers.js';
 import { text } from '../screen.js';
 import { readDay, readInstant } from './dates.js';
-import { plain } from './mapping.js';
 import { readAmount } from './numbers.js';
 import type { Answer } from './reading.js';
 
@@ -23,18 +23,25 @@ export const saysNoValue = (property: Property, cell: string): boolean =>
 
 function readJson(cell: string): unknown {
   try {
-    return JSON.parse(cell);
+    return hasLongNumber(cell) ? undefined : JSON.parse(cell);
   } catch {
     return undefined;
   }
 }
 
-function choiceReader({ limits: { choices = [] } }: Property): CellReader {
-  const spellings = choices.map((choice) => ({ choice, names: [plain(choice), plain(labelFor(choice))] }));
+/** Without case, accents or what joins two words. A sign tells `A-` from `A+`, and stays. */
+const spelling = (name: string): string => fold(name).replace(/(?<=\p{L})[\s_-]+(?=\p{L})|\s/gu, '');
+
+function choiceReader(property: Property): CellReader {
+  const { choices = [] } = property.limits;
+  const spellings = choices.map((choice) => ({
+    choice,
+    names: [choice, property.labelOf(choice)].map(spelling),
+  }));
   return (cell) => {
     if (choices.includes(cell)) return cell;
-    const matches = spellings.filter(({ names }) => names.includes(plain(cell)));
-    return matches.length === 1 && plain(cell) ? matches[0]!.choice : undefined;
+    const matches = spellings.filter(({ names }) => names.includes(spelling(cell)));
+    return matches.length === 1 && spelling(cell) ? matches[0]!.choice : undefined;
   };
 }
 
@@ -98,7 +105,9 @@ export function readersOf(property: Property): Map<Answer | null, CellReader> {
   }
 }
 
-export function expectationOf({ type, limits }: Property): string {
+export function expectationOf({ type, limits }: Property, cell: unknown): string {
+  const isNumeric = ['integer', 'float', 'json'].includes(type.name);
+  if (isNumeric && /(?:\d[.,' ]?){16}/.test(JSON.stringify(cell))) return text('EXPECTED_FEWER_DIGITS');
   if (limits.choices) return text('EXPECTED_CHOICE', limits.choices.join(', '));
   return text(
     ['integer', 'float', 'date', 'datetime', 'boolean', 'json'].includes(type.name)

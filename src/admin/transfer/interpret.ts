@@ -1,6 +1,7 @@
 // From a sheet's cells to typed values, column by column.
 import type { Property, Row } from '../../index.js';
 import { describeValue } from '../../support/errors.js';
+import { LongNumber } from '../../support/long-numbers.js';
 import { isEqual, own } from '../../support/objects.js';
 import { eachInTurn } from '../../support/waiting.js';
 import type { Admin } from '../admin.js';
@@ -18,7 +19,8 @@ interface SheetColumn {
 
 /** A string still to be read, null for an empty cell, undefined for one that is missing, or a value of JSON's. */
 function contentOf({ format }: Sheet, cells: unknown[], { index, property }: SheetColumn): unknown {
-  const cell = cells[index];
+  const given = cells[index];
+  const cell = given instanceof LongNumber && property.type.name !== 'json' ? given.text : given;
   if (format === 'json' && (typeof cell !== 'string' || isText(property))) return cell;
   const content = unguard((cell as string | undefined) ?? '');
   return content !== null && saysNoValue(property, content) ? null : content;
@@ -99,7 +101,10 @@ export async function interpret(admin: Admin, sheet: Sheet, options: ReadOptions
           : property.type.cast(property.type.parse(content), property.limits);
       const value = content === null ? null : isTyped ? readTyped() : ways[position]!.reader!(content);
       if (value === undefined)
-        complain({ column: heading, message: `${describeValue(content)}: ${expectationOf(property)}` });
+        complain({
+          column: heading,
+          message: `${describeValue(content)}: ${expectationOf(property, content)}`,
+        });
       else values[property.name] = value;
     }
     return undefined;

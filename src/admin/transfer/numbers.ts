@@ -1,4 +1,6 @@
 // Numbers as spreadsheets and people write them.
+import { toLatinNumeral } from '../../support/locale-numbers.js';
+import { isExact } from '../../support/long-numbers.js';
 
 const numeral = (decimal: string, groups: string): RegExp =>
   new RegExp(
@@ -11,8 +13,7 @@ const WITH_COMMA = numeral(',', ". '");
 
 /** Undefined if the text is no number with that decimal mark. */
 export function readAmount(text: string, hasDecimalComma: boolean): number | undefined {
-  const bare = text
-    .replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize('NFKC'))
+  const bare = toLatinNumeral(text, { decimal: hasDecimalComma ? ',' : '.', group: ' ' })
     .replace(/\s/g, ' ')
     .replace(/’/g, "'")
     .replace(/[−–]/g, '-')
@@ -22,6 +23,6 @@ export function readAmount(text: string, hasDecimalComma: boolean): number | und
   const [, sign, whole = '', , fraction = '', exponent = ''] =
     (hasDecimalComma ? WITH_COMMA : WITH_POINT).exec(bare) ?? [];
   if (whole + fraction === '' || (hasDecimalComma && whole.includes(','))) return undefined;
-  const amount = Number(`${sign}${whole.replace(/\D/g, '')}.${fraction}${exponent}`);
-  return Number.isFinite(amount) ? amount + 0 : undefined;
+  const amount = `${sign}${whole.replace(/\D/g, '')}.${fraction}${exponent}`;
+  return isExact(amount) ? Number(amount) + 0 : undefined;
 }

@@ -3,6 +3,7 @@ import Papa from 'papaparse';
 import { PairError, formatNumber } from '../../index.js';
 import { decodeUnicode } from '../../support/decode-file.js';
 import { messageOf } from '../../support/errors.js';
+import { parseExactJson } from '../../support/exact-json.js';
 import { isPlainObject, own } from '../../support/objects.js';
 import { breathe } from '../../support/waiting.js';
 import type { Admin } from '../admin.js';
@@ -125,14 +126,14 @@ async function readCsv(admin: Admin, whole: string): Promise<Pick<Sheet, 'headin
 
 function parseJson(content: string): unknown {
   try {
-    return JSON.parse(content);
+    return parseExactJson(content);
   } catch (error) {
     try {
       // One object on each line.
       return content
         .split(/[\r\n]+/)
         .filter((line) => line.trim())
-        .map((line) => JSON.parse(line) as unknown);
+        .map((line) => parseExactJson(line));
     } catch {
       return refuse('INVALID_JSON', [messageOf(error).replace(/\s+/g, ' ')]);
     }

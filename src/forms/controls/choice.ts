@@ -3,6 +3,7 @@ import { Translator } from '../../support/translator.js';
 import { type Entry, InputError } from '../control-value.js';
 import { FormControl } from '../form-control.js';
 import { type Option, type OptionGroup, type OptionSource, toOptions } from './options.js';
+import { formText } from '../strings.js';
 
 /** What a select and a group of radio buttons share. The value has the type of its option's. */
 export abstract class ChoiceControl extends FormControl {
@@ -34,7 +35,7 @@ export abstract class ChoiceControl extends FormControl {
         Logger.error(error);
         if (this.#pending !== pending) return;
         this.#pending = undefined;
-        this.setError(Translator.do('OPTIONS_FAILED'));
+        this.setError(formText('OPTIONS_FAILED'));
       });
     this.#pending = pending;
     return this;
@@ -81,6 +82,8 @@ export abstract class ChoiceControl extends FormControl {
       .flat()
       .find((value) => value != null && String(value as string) === text);
     if (stored !== undefined) return stored;
+    // A select that was given none leaves its options to a script.
+    if (this.type === 'select' && !this.hasOptions()) return text;
     throw new InputError(Translator.do('INVALID_CHOICE'));
   }
 

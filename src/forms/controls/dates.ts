@@ -1,9 +1,9 @@
 import { checkRange } from '../../schema/checks.js';
 import { isDay, localDay, localTime, parseInstant } from '../../support/calendar.js';
 import { formatDate, formatDateTime } from '../../support/format.js';
-import { Translator } from '../../support/translator.js';
 import { InputError } from '../control-value.js';
 import { FormControl } from '../form-control.js';
+import { formText } from '../strings.js';
 
 /** Elements hold these values as text that sorts in time order. */
 abstract class TemporalControl extends FormControl {
@@ -44,7 +44,7 @@ abstract class TemporalControl extends FormControl {
   }
 
   protected override badInputMessage(): string {
-    return Translator.do(this.type === 'time' ? 'INVALID_TIME' : 'INVALID_DATE');
+    return formText(this.type === 'time' ? 'INVALID_TIME' : 'INVALID_DATE');
   }
 
   get #bounds(): { min?: string; max?: string } {
@@ -137,8 +137,7 @@ export class DatetimeControl extends TemporalControl {
   protected override parse(text: string): Date {
     const date = parseInstant(super.parse(text) as string)!;
     // The hour that daylight saving skips would silently become the next one.
-    if (this.format(date).slice(0, 16) !== text.slice(0, 16))
-      throw new InputError(Translator.do('SKIPPED_TIME'));
+    if (this.format(date).slice(0, 16) !== text.slice(0, 16)) throw new InputError(formText('SKIPPED_TIME'));
     return date;
   }
 

@@ -1,8 +1,10 @@
 import { messageOf } from '../../support/errors.js';
+import { hasLongNumber } from '../../support/long-numbers.js';
 import { Translator } from '../../support/translator.js';
 import type { Attributes } from '../control-settings.js';
 import { type Entry, InputError } from '../control-value.js';
 import { TextareaControl } from './textarea.js';
+import { formText } from '../strings.js';
 
 /** Any JSON value, edited as text. */
 export class JsonControl extends TextareaControl {
@@ -24,14 +26,12 @@ export class JsonControl extends TextareaControl {
   protected override parse(text: string): unknown {
     if (text.trim() === '') return null;
     try {
-      return JSON.parse(text, (_, value: unknown) => {
-        if (typeof value === 'number' && !Number.isFinite(value))
-          throw new RangeError(Translator.do('TOO_MANY_DIGITS'));
-        return value;
-      }) as unknown;
+      JSON.parse(text);
     } catch (error) {
       throw new InputError(Translator.do('INVALID_JSON', messageOf(error)));
     }
+    if (hasLongNumber(text)) throw new InputError(formText('TOO_MANY_DIGITS'));
+    return JSON.parse(text) as unknown;
   }
 
   // The JSON text `""` is a value like any other.

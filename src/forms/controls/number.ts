@@ -6,6 +6,7 @@ import { type NumberStyle, numberStyle, readNumber, writeNumber } from '../../su
 import { Translator } from '../../support/translator.js';
 import { type Entry, InputError } from '../control-value.js';
 import { FormControl } from '../form-control.js';
+import { formText } from '../strings.js';
 
 abstract class NumericControl extends FormControl {
   /** @internal */
@@ -31,7 +32,7 @@ abstract class NumericControl extends FormControl {
     // Binary fractions are inexact: 0.3 is not quite three times 0.1.
     const isOnStep = Math.abs(steps - Math.round(steps)) < 1e-7 + Math.abs(steps) * 4 * Number.EPSILON;
     const offStep =
-      isOnStep || !this.isTouched() ? undefined : Translator.do('INVALID_STEP', formatNumber(this.stepSize!));
+      isOnStep || !this.isTouched() ? undefined : formText('INVALID_STEP', formatNumber(this.stepSize!));
     return checkRange(value, { min, max }, formatNumber) ?? offStep;
   }
 }
@@ -66,7 +67,7 @@ export class NumberControl extends NumericControl {
     if (text === '') return null;
     const number = readNumber(text, currentStyle());
     if (typeof number === 'number') return number;
-    throw new InputError(number === 'imprecise' ? Translator.do('TOO_MANY_DIGITS') : this.#notANumber());
+    throw new InputError(number === 'imprecise' ? formText('TOO_MANY_DIGITS') : this.#notANumber());
   }
 
   protected override check(value: unknown): string | undefined {
@@ -78,7 +79,7 @@ export class NumberControl extends NumericControl {
   }
 
   #notANumber(): string {
-    return Translator.do(
+    return formText(
       'INVALID_NUMBER',
       formatNumber(this.#isInteger ? 1234 : 1234.56, { useGrouping: 'always' }),
     );

@@ -1,7 +1,6 @@
 import { live } from 'lit/directives/live.js';
 import { html, nothing } from 'lit/html.js';
 import { Logger } from '../../support/logger.js';
-import { Translator } from '../../support/translator.js';
 import type { ControlState, Entry } from '../control-value.js';
 import { FormControl } from '../form-control.js';
 import {
@@ -10,6 +9,7 @@ import {
   SuggestionList,
   type SuggestionSearch,
 } from './suggestion-list.js';
+import { formText } from '../strings.js';
 
 /** Where a reference picker finds its records. */
 export interface ReferenceSource {
@@ -72,7 +72,7 @@ export class ReferenceControl extends FormControl {
     const own = {
       ...list.inputAttributes(id),
       name: null,
-      ...(!placeholder && this.isEditable && { placeholder: Translator.do('TYPE_TO_SEARCH') }),
+      ...(!placeholder && this.isEditable && { placeholder: formText('TYPE_TO_SEARCH') }),
     };
     return html`
       <div class="pair-combobox">
@@ -105,7 +105,7 @@ export class ReferenceControl extends FormControl {
   }
 
   protected override badInputMessage(): string {
-    return Translator.do('CHOOSE_FROM_LIST');
+    return formText('CHOOSE_FROM_LIST');
   }
 
   protected override parse(text: string): unknown {

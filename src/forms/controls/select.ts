@@ -11,6 +11,8 @@ export class Select extends ChoiceControl {
   override readonly type = 'select';
   #emptyText: string | undefined;
   #isMultiple = false;
+  /** The values of the options that a script has added to the element, which need no second one. */
+  #added = new Set<string>();
 
   grouped(groups: Iterable<OptionGroup>): this {
     return this.setGroups([...groups]);
@@ -37,9 +39,16 @@ export class Select extends ChoiceControl {
         ${text}
       </option>`;
     };
-    const groups = [{ list: [...this.#emptyOption(), ...this.strayOptions] }, ...this.groups].map(
-      ({ group, list }: OptionGroup) =>
-        group ? html`<optgroup label=${group}>${list.map(toHtml)}</optgroup>` : list.map(toHtml),
+    const groups = [
+      {
+        list: [
+          ...this.#emptyOption(),
+          ...this.strayOptions.filter(({ value }) => !this.#added.has(String(value))),
+        ],
+      },
+      ...this.groups,
+    ].map(({ group, list }: OptionGroup) =>
+      group ? html`<optgroup label=${group}>${list.map(toHtml)}</optgroup>` : list.map(toHtml),
     );
     const properties = this.processProperties({
       multiple: this.#isMultiple,
@@ -53,7 +62,16 @@ export class Select extends ChoiceControl {
   }
 
   protected override readElements(): Entry[] {
-    return Array.from((this.elements[0] as HTMLSelectElement).selectedOptions, ({ value }) => value);
+    const values = Array.from((this.elements[0] as HTMLSelectElement).selectedOptions, ({ value }) => value);
+    const drawn = this.strayOptions.map(({ value }) => value);
+    for (const value of this.hasOptions() ? [] : values) if (!drawn.includes(value)) this.#added.add(value);
+    return values;
+  }
+
+  /** @internal */
+  override succeed(previous: this): void {
+    super.succeed(previous);
+    this.#added = previous.#added;
   }
 
   protected override formatAll(value: unknown): Entry[] {

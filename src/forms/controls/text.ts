@@ -8,6 +8,11 @@ export class TextControl extends FormControl {
   protected override normalize(text: string): string {
     return text.replace(/[\r\n]/g, '');
   }
+
+  // Not in normalize(), which would take a space from under the cursor.
+  protected override parse(text: string): unknown {
+    return (this.settings.attributes.type ?? this.type) === 'password' ? text : text.trim() || null;
+  }
 }
 
 /** Text in a search box. */
@@ -40,6 +45,11 @@ abstract class AddressOnTheNet extends TextControl {
 /** An e-mail address. */
 export class EmailControl extends AddressOnTheNet {
   override readonly type = 'email';
+
+  // With `type="email"` a browser refuses accents before the @, and rewrites those after it.
+  protected override template(): unknown {
+    return this.renderInput('text', { inputmode: 'email', autocapitalize: 'none', spellcheck: 'false' });
+  }
 }
 
 /** A full web address. */

@@ -18,7 +18,7 @@ const toJson = (value: unknown): Json | undefined => (isJson(value, 0) ? (value 
 
 export const jsonType: FieldType<Json> = {
   name: 'json',
-  expected: () => `plain JSON data, at most ${MAX_JSON_DEPTH} levels deep`,
+  expected: () => `plain JSON data, at most ${MAX_JSON_DEPTH} levels deep, with long numbers as strings`,
   cast: toJson,
   parse: toJson,
 };

@@ -1,4 +1,5 @@
 import { formatNumber } from '../../support/format.js';
+import { LongNumber, isExact } from '../../support/long-numbers.js';
 import { Translator } from '../../support/translator.js';
 import { checkRange } from '../checks.js';
 import type { FieldType } from '../field-type.js';
@@ -11,10 +12,11 @@ export const floatType: FieldType<number> = {
   name: 'float',
   expected: () => 'a number',
   cast: finite,
-  parse(value) {
+  parse(given) {
+    const value = given instanceof LongNumber ? given.text : given;
     const isNumeral =
       typeof value === 'string' && /^\s*[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?\s*$/i.test(value);
-    return finite(isNumeral ? Number(value) : value);
+    return finite(isNumeral && isExact(value) ? Number(value) : value);
   },
   rank: Number,
   check: (value, limits) => checkRange(value, limits, formatNumber),

@@ -1,4 +1,5 @@
 import { fold } from '../../support/collation.js';
+import { LongNumber } from '../../support/long-numbers.js';
 import { Translator } from '../../support/translator.js';
 import { checkFormat, checkLength } from '../checks.js';
 import type { FieldType } from '../field-type.js';
@@ -7,7 +8,10 @@ export const stringType: FieldType<string> = {
   name: 'string',
   expected: () => 'a string',
   cast: (value) => (typeof value === 'string' ? value : undefined),
-  parse: (value) => (typeof value === 'string' || typeof value === 'number' ? String(value) : undefined),
+  parse(value) {
+    if (value instanceof LongNumber) return value.text;
+    return typeof value === 'string' || typeof value === 'number' ? String(value) : undefined;
+  },
   rank: fold,
   check(value, limits) {
     // Code points, which is what a database counts.

@@ -4,11 +4,11 @@ import { identify } from '../../schema/keys.js';
 import type { Schema } from '../../schema/schema.js';
 import { NotFoundError, PairError, describeValue, messageOf } from '../../support/errors.js';
 import { copy, isPlainObject, mapValues } from '../../support/objects.js';
-import { Translator } from '../../support/translator.js';
 import type { Dialect, DialectList } from './dialect.js';
 import { type Call, accept } from './http.js';
 import { type Reply, badReply } from './request-errors.js';
 import type { Session } from './session.js';
+import { serverText } from './strings.js';
 
 export interface RestResource {
   /** The resource's path below the base URL. The default is the table's name. */
@@ -109,11 +109,11 @@ export class Endpoint {
       throw badReply(reply, messageOf(error));
     }
     if (!schema.hasKey(row)) throw badReply(reply, 'a record without its key');
-    // Rounded to the nearest number, it would name another record.
-    const rounded = [...schema.key, ...schema.references].find(
-      ({ name }) => Math.abs(row[name] as number) > Number.MAX_SAFE_INTEGER && typeof row[name] === 'number',
+    // Past this, a whole number has neighbours that cannot be told from it.
+    const unsafe = schema.properties.find(
+      ({ name, type }) => type.name === 'integer' && Math.abs(row[name] as number) > Number.MAX_SAFE_INTEGER,
     );
-    if (rounded) throw badReply(reply, `${rounded.name}: ${Translator.do('TOO_MANY_DIGITS')}`);
+    if (unsafe) throw badReply(reply, serverText('NUMBER_TOO_LONG', [schema.table, unsafe.name]));
     return row;
   }
 

@@ -1,7 +1,7 @@
 // One request to the configured server, with its time limit and its retries.
 import { PairError } from '../../support/errors.js';
+import { parseExactJson } from '../../support/exact-json.js';
 import { longWork } from '../../support/long-work.js';
-import { Translator } from '../../support/translator.js';
 import { delay } from '../../support/waiting.js';
 import {
   OfflineError,
@@ -11,6 +11,7 @@ import {
   errorFor,
   retryAfterOf,
 } from './request-errors.js';
+import { serverText } from './strings.js';
 
 /** A server that asks for a longer pause gets it, and the caller gets the error. */
 const MAX_PAUSE = 60_000;
@@ -52,7 +53,7 @@ export interface Call {
 
 function parseJson(text: string): unknown {
   try {
-    return JSON.parse(text);
+    return parseExactJson(text);
   } catch {
     return undefined;
   }
@@ -155,7 +156,7 @@ export class Http {
       const code = deadline.aborted ? 'TIMEOUT' : 'OFFLINE';
       const message = status
         ? badReply({ url, status }, 'a body that broke off').message
-        : Translator.do(code, url);
+        : serverText(code, url);
       throw new OfflineError(code, message, { url, status, cause });
     }
   }

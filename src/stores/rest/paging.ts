@@ -7,9 +7,9 @@ import { identify } from '../../schema/keys.js';
 import type { Schema } from '../../schema/schema.js';
 import { PairError } from '../../support/errors.js';
 import { formatNumber } from '../../support/format.js';
-import { Translator } from '../../support/translator.js';
 import type { Page } from './endpoint.js';
 import type { Call } from './http.js';
+import { serverText } from './strings.js';
 
 const MAX_ATTEMPTS = 3;
 
@@ -67,7 +67,7 @@ export async function readRange(
     }
     attempt++;
   }
-  throw new PairError('LIST_UNSTABLE', Translator.do('LIST_UNSTABLE', schema.table));
+  throw new PairError('LIST_UNSTABLE', serverText('LIST_UNSTABLE', schema.table));
 }
 
 export function describeCondition(condition: Condition): string {
@@ -88,7 +88,7 @@ export function checkRowLimit(
 ): void {
   if (clauses.length === 0 || total <= limit) return;
   const vars = [clauses.join('; '), schema.table, formatNumber(total), formatNumber(limit)];
-  throw new PairError('ROW_LIMIT', Translator.do('ROW_LIMIT', vars));
+  throw new PairError('ROW_LIMIT', serverText('ROW_LIMIT', vars));
 }
 
 /** A property that the server does not send would count as null, and give a wrong answer. */

@@ -1,8 +1,8 @@
 import type { Property } from '../../schema/property.js';
 import { PairError, ValidationError } from '../../support/errors.js';
 import { isPlainObject } from '../../support/objects.js';
-import { Translator } from '../../support/translator.js';
 import type { Dialect, PropertyCondition } from './dialect.js';
+import { serverText } from './strings.js';
 
 const HOUR = 3_600_000;
 /** No time zone is further from UTC. */
@@ -91,7 +91,7 @@ export const pairDialect: Dialect = {
 
   writeValue(value, { type, name, isList }) {
     if (isList && (value as string[]).includes('0')) {
-      throw new ValidationError({ [name]: [Translator.do('SERVER_CANNOT_KEEP', '"0"')] });
+      throw new ValidationError({ [name]: [serverText('SERVER_CANNOT_KEEP', '"0"')] });
     }
     // Pair parses a string that holds JSON, and only in that form does `{}` not turn into `[]`.
     const isFragile =

@@ -83,7 +83,7 @@ export function errorFor(reply: Reply): PairError {
 
   if (status === 401 || code === 'SESSION_NOT_FOUND' || code === 'AUTH_TOKEN_EXPIRED') {
     const key = code === 'AUTH_INVALID_CREDENTIALS' ? code : 'SIGN_IN_NEEDED';
-    return new UnauthorizedError(textOr(code, 'UNAUTHORIZED'), Translator.do(key), details);
+    return new UnauthorizedError(textOr(code, 'UNAUTHORIZED'), serverText(key), details);
   }
   if (body === undefined || (!reply.isOwn && status < 500 && status !== 429)) {
     return new RequestError(

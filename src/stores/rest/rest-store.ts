@@ -5,9 +5,11 @@ import type { Key, Row } from '../../schema/declarations.js';
 import type { Schema } from '../../schema/schema.js';
 import { Emitter } from '../../support/emitter.js';
 import { wholeNumber } from '../../support/errors.js';
+import { LongNumber } from '../../support/long-numbers.js';
 import { longWork } from '../../support/long-work.js';
 import { isPlainObject, mapValues, own } from '../../support/objects.js';
 import { uuid } from '../../support/uuid.js';
+import { checkAcyclic } from '../cycles.js';
 import { type Migration, checkMigrations } from '../migration.js';
 import { DialectReader } from './dialect-reader.js';
 import type { Dialect } from './dialect.js';
@@ -138,6 +140,7 @@ export class RestStore implements Store {
     this.session.requireOwner(owner);
     const endpoints = new Set(writes.map(({ schema }) => this.endpointOf(schema)));
     const features = await this.features();
+    if (!features) for (const [index, write] of writes.entries()) await this.#checkAcyclic(write, index);
     const sending = features?.idempotency
       ? this.#unsettledOf(owner).write(writes, options.origin)
       : this.#send(writes, uuid(), owner);
@@ -178,6 +181,7 @@ export class RestStore implements Store {
     if (!rows.every(isPlainObject)) throw badReply(reply, 'no records');
     const read = (value: unknown, column: string): unknown => {
       const property = schema.findColumn(column);
+      if (!property && value instanceof LongNumber) return value.text;
       return (property && dialect.readValue?.(value, property)) ?? value;
     };
     return rows.map((row) => mapValues(row, read));
@@ -227,6 +231,14 @@ export class RestStore implements Store {
       this.#readers.set(schema, { reader, features });
     }
     return this.#readers.get(schema)!.reader;
+  }
+
+  /** Our server sees to this itself. */
+  async #checkAcyclic(write: Write, index: number): Promise<void> {
+    if (write.type !== 'update') return;
+    const { schema, key, values } = write;
+    const read = async (other: Key): Promise<Row | null> => (await this.get(schema, [other]))[0]!;
+    await checkAcyclic(schema, key, values, read, index);
   }
 
   #unsettledOf(owner: UserId): UnsettledCreates {

@@ -149,7 +149,8 @@ export class Session {
   #adopt(reply: Reply): void {
     const { data } = Object(accept(reply).body) as { data?: Record<string, unknown> };
     const isCookie = this.#http.options.auth === 'cookie';
-    const user = data?.user ?? this.owner;
+    // An id with too many digits for a number becomes text.
+    const user: unknown = JSON.parse(JSON.stringify(data?.user ?? this.owner));
     if (!isPlainObject(user) || (!isCookie && typeof data?.access_token !== 'string')) {
       throw badReply(reply, 'no user or no access token');
     }
