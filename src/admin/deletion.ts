@@ -1,5 +1,6 @@
 // A delete is carried out at once. Undo writes back what it took, so a tab that closes leaves it deleted.
 import {
+  ActiveRecord,
   type AnyRecord,
   Application,
   ConflictError,
@@ -53,6 +54,24 @@ async function traceCascade(admin: Admin, keys: Key[]): Promise<Affected[]> {
   return affected;
 }
 
+/** Without an override of `isDeletable()`, the delete itself finds the same. */
+async function askModels(affected: Affected[]): Promise<void> {
+  for (const { admin, rows, unset } of affected) {
+    if (unset || new admin.model().isDeletable === ActiveRecord.prototype.isDeletable) continue;
+    for (const row of rows) {
+      const record = await admin.model.hydrateFromRow(row);
+      if (await record.isDeletable()) continue;
+      const name = admin.can('show', record) ? `${admin.title} · ${record.getLabel()}` : admin.title;
+      throw new ConflictError('DELETE_RESTRICTED', text('NOT_DELETABLE', name));
+    }
+  }
+}
+
+/** Throws if the record's model, or that of one in its cascade, refuses. */
+export async function requireDeletable(admin: Admin, record: AnyRecord): Promise<void> {
+  await askModels(await traceCascade(admin, [record.getId()!]));
+}
+
 async function describeBlockers(affected: Affected[]): Promise<string[]> {
   const blockers: string[] = [];
   for (const parents of affected.filter(({ unset }) => !unset)) {
@@ -88,6 +107,7 @@ export class Deletion {
     const keys = records.map((record) => record.getId()!);
     const affected = await traceCascade(this.#admin, keys);
     try {
+      await askModels(affected);
       if (records.length === 1) await records[0]!.delete();
       else if (schema.key.length === 1)
         await model

@@ -7,29 +7,41 @@ type Extra = Readonly<Record<string, unknown>>;
 const customErrors = new Map<string, ApiErrorDefinition>();
 
 /** With no data, the status is 204. */
-function jsonResponse(data: unknown, httpCode = 200): Response {
-  return data == null || httpCode === 204
-    ? new Response(null, { status: 204 })
-    : Response.json(data, { status: httpCode });
+export class JsonResponse extends Response {
+  constructor(data: unknown, httpCode = 200) {
+    const isEmpty = data == null || httpCode === 204;
+    super(
+      isEmpty ? null : JSON.stringify(data),
+      isEmpty ? { status: 204 } : { status: httpCode, headers: { 'Content-Type': 'application/json' } },
+    );
+  }
 }
 
 /** `{ code, error, ...extra }`. A code that is not registered becomes `INTERNAL_SERVER_ERROR`. */
-function errorResponse(errorCode: string, extra: Extra = {}): Response {
-  const definition = customErrors.get(errorCode) ?? own(ERRORS, errorCode);
-  if (!definition) return errorResponse('INTERNAL_SERVER_ERROR', extra);
-  const identity = { code: errorCode, error: definition.message };
-  const named = Object.entries(extra).filter(([name]) => !/^\d+$/.test(name) && !(name in identity));
-  return Response.json({ ...identity, ...Object.fromEntries(named) }, { status: definition.httpCode });
+export class ApiErrorResponse extends JsonResponse {
+  constructor(errorCode: string, extra: Extra = {}) {
+    const code = definitionOf(errorCode) ? errorCode : 'INTERNAL_SERVER_ERROR';
+    const { message, httpCode } = definitionOf(code)!;
+    const identity = { code, error: message };
+    const named = Object.entries(extra).filter(([name]) => !/^\d+$/.test(name) && !(name in identity));
+    super({ ...identity, ...Object.fromEntries(named) }, httpCode);
+  }
 }
 
+const definitionOf = (code: string): ApiErrorDefinition | undefined =>
+  customErrors.get(code) ?? own(ERRORS, code);
+const jsonResponse = (data: unknown, httpCode = 200): Response => new JsonResponse(data, httpCode);
+const errorResponse = (errorCode: string, extra: Extra = {}): Response =>
+  new ApiErrorResponse(errorCode, extra);
+
 function successResponse(message: string | null = null): Response {
-  return Response.json(message === null ? {} : { message });
+  return new JsonResponse(message === null ? {} : { message });
 }
 
 /** `{ data, meta }`. An empty list has a `lastPage` of 0. */
 function paginatedResponse(data: Iterable<unknown>, page: number, perPage: number, total: number): Response {
   const lastPage = Math.ceil(total / wholeNumber('perPage', perPage, 1));
-  return Response.json({ data: [...data], meta: { page, perPage, total, lastPage } });
+  return new JsonResponse({ data: [...data], meta: { page, perPage, total, lastPage } });
 }
 
 /** Adds codes, or replaces built-in ones. */

@@ -1,8 +1,11 @@
 // The maker of one request, and what `authorize` lets them do beside it.
+import { findRecord } from '../orm/loading.js';
+import { definitionOf } from '../orm/registry.js';
 import type { Key, Row } from '../schema/declarations.js';
 import { ForbiddenError } from '../support/errors.js';
 import { Translator } from '../support/translator.js';
 import type { Effect } from './commit.js';
+import { hasOwnSay, requireDeletable } from './deletable.js';
 import { responseFor } from './refusals.js';
 import type { Resource } from './resource.js';
 
@@ -64,6 +67,12 @@ export class Caller {
 
   /** A table that is no resource has no rule of its own, and follows its parent. */
   async allowEffect({ schema, key, cleared }: Effect): Promise<void> {
+    const model =
+      this.#site.resources.find((resource) => resource.schema === schema)?.model ??
+      definitionOf(schema).model;
+    const child = !cleared && hasOwnSay(new model()) && (await findRecord(model, key));
+    if (child) await requireDeletable(child, 'A record that belongs to this resource');
+
     const resources = this.#site.resources.filter((resource) => resource.schema.table === schema.table);
     const values = cleared && Object.fromEntries(cleared.map((name) => [name, null]));
     for (const resource of resources)

@@ -1,7 +1,9 @@
-export { ApiResponse } from './api-response.js';
+export { type Admission, ApiController, type ApiControllerOptions } from './api-controller.js';
+export type { ApiRequest } from './api-request.js';
+export { ApiErrorResponse, ApiResponse, JsonResponse } from './api-response.js';
 export { BearerAuth, type BearerAuthOptions } from './bearer-auth.js';
 export type { CorsOptions } from './cors.js';
-export { type Admission, CrudController, type CrudControllerOptions } from './crud-controller.js';
+export { CrudController, type CrudControllerOptions } from './crud-controller.js';
 export type { ApiErrorDefinition } from './error-registry.js';
 export type { OpenApiDocument, OpenApiInfo } from './openapi.js';
 export {

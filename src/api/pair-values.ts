@@ -1,6 +1,7 @@
 // Values as Pair's clients write them. A time without a zone is UTC, wherever the server runs.
 import type { Property } from '../schema/property.js';
 import { pad } from '../support/calendar.js';
+import { parseExactJson } from '../support/exact-json.js';
 import { parseObject } from './request-body.js';
 
 /** PHP reads slashes as month first, and dashes as day first. */
@@ -23,7 +24,7 @@ function toInstantText(value: unknown): unknown {
 
 function toJson(text: string): unknown {
   try {
-    return /^\s*[[{]/.test(text) ? parseObject(text) : JSON.parse(text);
+    return /^\s*[[{]/.test(text) ? parseObject(text) : parseExactJson(text);
   } catch {
     return text;
   }

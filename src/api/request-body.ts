@@ -1,3 +1,4 @@
+import { parseExactJson } from '../support/exact-json.js';
 import { badRequest, refuse } from './refusals.js';
 
 /** A JSON field's 64 levels, inside a batch. */
@@ -59,7 +60,7 @@ export function parseObject(text: string): Record<string, unknown> {
   checkDepth(text);
   let value: unknown;
   try {
-    value = JSON.parse(text);
+    value = parseExactJson(text);
   } catch {
     badRequest(INVALID);
   }

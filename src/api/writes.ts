@@ -12,6 +12,7 @@ import { own } from '../support/objects.js';
 import { Translator } from '../support/translator.js';
 import { type Writer, assignBody } from './assignment.js';
 import type { Effect } from './commit.js';
+import { requireDeletable } from './deletable.js';
 import { holdsExpected } from './guards.js';
 import { notFound, parseKey } from './keys.js';
 import { refuse } from './refusals.js';
@@ -68,6 +69,7 @@ export async function applyGroup(
   for (const step of steps) found.push(await recordFor(step, transaction));
   const records = found.filter((record) => record !== null);
 
+  for (const record of type === 'delete' ? records : []) await requireDeletable(record);
   if (type === 'delete') await deleteRecords(records);
   if (type === 'delete' || type === 'expect') return steps.map(() => null);
 

@@ -13,6 +13,7 @@ import {
   nothing,
 } from '../../index.js';
 import { Admin, isAudit, valuesOf } from '../admin.js';
+import { requireDeletable } from '../deletion.js';
 import { requirePermission, text } from '../screen.js';
 import { valueHtml, withParents } from '../table.js';
 import { RecordEditor } from './record-editor.js';
@@ -94,8 +95,10 @@ export class ChildRows {
       const record = removal.getValue()
         ? await (transaction ? transaction.find(model, editor.key) : model.find(editor.key))
         : null;
-      if (record) requirePermission(this.#admin, 'delete', record);
-      await record?.delete();
+      if (!record) continue;
+      requirePermission(this.#admin, 'delete', record);
+      await requireDeletable(this.#admin, record);
+      await record.delete();
     }
     for (const { editor } of this.#kept)
       await editor.save(request, transaction, { [this.#relation.reference.name]: parent.getId() });

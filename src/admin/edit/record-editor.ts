@@ -83,6 +83,10 @@ export class RecordEditor {
           this.form.controlExists(prefix + name) && !this.form.control(prefix + name).isTouched();
         if (isLeftAlone && record.isLoaded()) valuesOf(record)[name] = stored[name];
       }
+      // A form of the application's own may name a stored record, which the page for a new one must not reach.
+      const mayNameAnother = admin.options.form && !record.isLoaded() && record.areKeysPopulated();
+      const named = mayNameAnother && (await admin.model.find(record.getId()));
+      if (named) requirePermission(admin, 'edit', named);
       if (this.record.isLoaded()) this.#checkUncontested(record, stored);
       await (transaction ? transaction.store(record) : record.store());
       return record;

@@ -2,6 +2,7 @@
 import {
   type AnyRecord,
   Form,
+  type Key,
   PageRequest,
   type Property,
   formFor,
@@ -12,7 +13,7 @@ import {
 import { chunksOf } from '../../support/objects.js';
 import { type Admin, isAudit, valuesOf } from '../admin.js';
 import { Deletion } from '../deletion.js';
-import { BATCH_SIZE, type Source, runJob, workThrough } from '../jobs.js';
+import { BATCH_SIZE, type Job, type Source, runJob, workThrough } from '../jobs.js';
 import { Modal } from '../modal.js';
 import type { Action } from '../options.js';
 import { requirePermission, text } from '../screen.js';
@@ -23,12 +24,27 @@ export { deleteOne } from '../deletion.js';
 
 const matches = ({ state, total }: List): Source => ({ total, batches: state.query().batches(BATCH_SIZE) });
 
-function selection(list: List): Source {
-  const { visit, admin } = list;
-  if (visit.isAllSelected) return matches(list);
+/** Undefined if they could not be read. */
+async function matchingKeys({ admin: { model, schema }, state }: List): Promise<Key[] | undefined> {
+  const [store, query] = [model.getStore(), state.query().toJSON()];
+  if (store.selectKeys) return store.selectKeys(schema, query);
+  let keys: Key[] = [];
+  const read = async ({ signal }: Job): Promise<void> => {
+    keys = (await store.select(schema, query, signal)).rows.map((row) => schema.keyOf(row));
+  };
+  return (await runJob(text('WORKING'), read, { isQuiet: true })).isComplete ? keys : undefined;
+}
 
-  // The rows may have changed, or gone, since they were ticked.
-  const keys = [...visit.selected.values()].map((record) => record.getId()!);
+/** The rows are fixed before the user is asked, so that one which arrives meanwhile is left alone. */
+async function selection(list: List): Promise<Source | undefined> {
+  const keys = list.visit.isAllSelected ? await matchingKeys(list) : tickedKeys(list);
+  return keys && withKeys(list, keys);
+}
+
+const tickedKeys = ({ visit }: List): Key[] => [...visit.selected.values()].map((record) => record.getId()!);
+
+/** The rows may have changed, or gone, since they were chosen. */
+function withKeys({ admin }: List, keys: Key[]): Source {
   async function* batches(): AsyncGenerator<AnyRecord[]> {
     for (const chunk of chunksOf(keys, BATCH_SIZE)) {
       const rows = await admin.model.getStore().get(admin.schema, chunk);
@@ -48,10 +64,15 @@ function finish({ visit, view }: List): void {
 export const exportMatches = (list: List): Promise<void> =>
   exportRecords(list.admin, list.view, matches(list));
 export const exportSelection = (list: List): Promise<void> =>
-  exportRecords(list.admin, list.view, selection(list));
+  exportRecords(
+    list.admin,
+    list.view,
+    list.visit.isAllSelected ? matches(list) : withKeys(list, tickedKeys(list)),
+  );
 
 export async function actOnSelection(list: List, action: Action): Promise<void> {
-  const source = selection(list);
+  const source = await selection(list);
+  if (!source) return;
   if (
     action.confirm &&
     !(await list.view.app.confirm(
@@ -69,8 +90,9 @@ export async function actOnSelection(list: List, action: Action): Promise<void> 
 
 export async function deleteSelection(list: List): Promise<void> {
   const { admin, view } = list;
-  const source = selection(list);
+  const source = await selection(list);
   if (
+    !source ||
     !(await view.app.confirm(text('DELETE_N', formatNumber(source.total)), '', {
       confirmText: text('DELETE'),
       danger: true,
@@ -93,6 +115,7 @@ export async function deleteSelection(list: List): Promise<void> {
 /** Asks for one property and its value. */
 function askForChange(
   admin: Admin,
+  count: number,
   signal: AbortSignal,
 ): Promise<{ property: Property; value: unknown } | undefined> {
   const isOffered = (property: Property): boolean =>
@@ -131,7 +154,8 @@ function askForChange(
       void submit(event.target as HTMLFormElement);
     };
     modal.show(
-      html`<div @change=${onChange}>${chooser.renderLabel()}${chooser.render()}</div>
+      html`<p>${text('N_SELECTED', formatNumber(count))}</p>
+        <div @change=${onChange}>${chooser.renderLabel()}${chooser.render()}</div>
         <div @submit=${onSubmit}>
           ${form.render(html`${form.renderFields()}${modal.buttons(html`<button class="pair-button pair-primary">${text('APPLY')}</button>`)}`)}
         </div>`,
@@ -149,7 +173,8 @@ function askForChange(
 
 export async function editSelection(list: List): Promise<void> {
   const { admin, view } = list;
-  const change = await askForChange(admin, view.request.signal);
+  const source = await selection(list);
+  const change = source && (await askForChange(admin, source.total, view.request.signal));
   if (!change) return;
 
   const { property, value } = change;
@@ -163,6 +188,6 @@ export async function editSelection(list: List): Promise<void> {
     one: (record: AnyRecord) => record.store(),
     many: (records: AnyRecord[]) => admin.model.storeMany(records),
   };
-  await runJob(text('SAVING'), (job) => workThrough(job, selection(list), work));
+  await runJob(text('SAVING'), (job) => workThrough(job, source, work));
   finish(list);
 }

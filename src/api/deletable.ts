@@ -1,0 +1,12 @@
+import { BaseRecord } from '../orm/base-record.js';
+import type { AnyRecord } from '../orm/model-types.js';
+import { ConflictError } from '../support/errors.js';
+
+/** Without an override, the delete itself finds the same, and says what is in the way. */
+export const hasOwnSay = (record: AnyRecord): boolean =>
+  record.isDeletable !== BaseRecord.prototype.isDeletable;
+
+export async function requireDeletable(record: AnyRecord, subject = 'This resource'): Promise<void> {
+  if (hasOwnSay(record) && !(await record.isDeletable()))
+    throw new ConflictError('DELETE_RESTRICTED', `${subject} cannot be deleted`);
+}
