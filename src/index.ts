@@ -14,6 +14,8 @@ export type { Toast, ToastOptions, ToastType } from './app/notifications/toasts.
 export { Breadcrumb } from './app/page/breadcrumb.js';
 export { Menu, type MenuItem } from './app/page/menu.js';
 export type { Template, Widget } from './app/page/template.js';
+export type { PairUi } from './app/pwa/pair-ui.js';
+export type { PairPushHelper } from './app/pwa/push.js';
 export { TemplateRenderer } from './app/template-renderer.js';
 
 export type { RouteDefinition } from './routing/custom-route.js';
@@ -62,6 +64,33 @@ export { OfflineError, RequestError, UnauthorizedError } from './stores/rest/req
 export { RestStore, type RestStoreOptions } from './stores/rest/rest-store.js';
 export type { RemoteUser } from './stores/rest/session.js';
 
+export {
+  Address,
+  Button,
+  Checkbox,
+  Color,
+  Date,
+  Datetime,
+  Email,
+  File,
+  GoogleAddress,
+  Hidden,
+  Image,
+  Meter,
+  Month,
+  Number,
+  Password,
+  Progress,
+  Radio,
+  Range,
+  Search,
+  Tel,
+  Text,
+  Textarea,
+  Time,
+  Toggle,
+  Url,
+} from './forms/aliases.js';
 export type { Attributes } from './forms/control-settings.js';
 export { type Entry, InputError } from './forms/control-value.js';
 export { AddressControl, GoogleAddressControl } from './forms/controls/address.js';

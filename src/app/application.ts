@@ -58,6 +58,7 @@ export class Application {
     Application.#instance?.stop();
     Application.#instance = undefined;
     Router.getInstance().setDefaults('');
+    Router.getInstance().takePreset('');
   }
 
   // Starting and stopping
@@ -76,18 +77,14 @@ export class Application {
     const runtime = this.#runtime;
     runtime.start();
     if (!runtime.shell.isMounted && runtime.modules.names.length === 0) return undefined;
-    return runtime.navigator.visit(runtime.currentUrl, 'restore', {
-      page: runtime.navigator.history?.entry.page,
-    });
+    return runtime.navigator.visit(...runtime.firstVisit());
   }
 
   /** The first half of `run()`: the controller and the view, with nothing put on screen yet. */
   async initializeController(): Promise<void> {
     const runtime = this.#runtime;
     runtime.start();
-    await runtime.navigator.load(runtime.currentUrl, 'restore', {
-      page: runtime.navigator.history?.entry.page,
-    });
+    await runtime.navigator.load(...runtime.firstVisit());
   }
 
   /** The second half of `run()`. Later on, it draws the template again around the page on screen. */
@@ -104,10 +101,14 @@ export class Application {
   }
 
   /** Runs actions without rendering: on `this.app` for that navigation, on `getInstance()` before `run()` for all. */
-  headless(isOn = true): this {
+  get headless(): (isOn?: boolean) => this {
+    return (isOn = true) => Object.assign(this, { headless: isOn });
+  }
+
+  /** Pair has it as a property too: `app.headless = true`. */
+  set headless(isOn: boolean) {
     const navigation = this.#ownNavigation ?? this.#runtime.navigator.pending;
     (navigation?.page ?? this.#runtime.defaults).isHeadless = isOn;
-    return this;
   }
 
   /** Names the modules whose actions give a Response and draw nothing. The default is `api`. */
@@ -400,20 +401,23 @@ export class Application {
     this.#runtime.assets.addScript(src, defer, async, attributes);
   }
 
-  /** Runs code once the next page is on screen. Source text needs a policy that allows inline scripts. */
+  /** Runs code once the next page is on screen, after the scripts that were loaded before. Source text needs a policy that allows inline scripts. */
   addScript(script: string | (() => void)): void {
     if (!this.#isUnwanted) this.#runtime.assets.addInline(script);
   }
 
   /**
-   * Registers the service worker `sw.js` of a folder, by default the application's base, and offers each new
-   * version to the user. Null if it cannot be registered, as on pages served without HTTPS.
+   * Registers the service worker `sw.js` of a folder for the whole application, and offers each new version to the
+   * user. Null if it cannot be, as on pages served without HTTPS. The flags add the globals `PairUI` and `PairPush`.
    */
   async loadPwaScripts(
-    assetsPath: string = Router.getInstance().addressing.base,
+    assetsPath?: string,
+    includePairUi = false,
+    includePairPush = false,
+    includePairPasskey = false,
   ): Promise<ServiceWorkerRegistration | null> {
-    const { registerServiceWorker } = await import('./page/service-worker.js');
-    return registerServiceWorker(this.#runtime, `${assetsPath.replace(/\/$/, '')}/sw.js`);
+    const { loadPwa } = await import('./pwa/load-pwa.js');
+    return loadPwa(this.#runtime, assetsPath, [includePairUi, includePairPush, includePairPasskey]);
   }
 
   /** The link elements, for a template that wants to place them. Otherwise they go in the head. */

@@ -1,11 +1,14 @@
 // The navigation cycle: route, access check, controller, action, view, layout.
+import { postsUnderWay } from '../forms/page-request.js';
 import { Router } from '../routing/router.js';
 import { UnauthorizedError } from '../stores/rest/request-errors.js';
 import { ConflictError, ForbiddenError } from '../support/errors.js';
 import { own } from '../support/objects.js';
 import { Translator } from '../support/translator.js';
 import { pageNotFound } from './module-loader.js';
+import type { InPageApi } from './module.js';
 import { Controller } from './mvc/controller.js';
+import type { AnyModel } from './mvc/model.js';
 import type { Navigation } from './navigation.js';
 import type { Runtime } from './runtime.js';
 
@@ -50,22 +53,39 @@ function enterRoute({ route, options, module }: Navigation): void {
   Translator.getInstance().useModuleStrings(module?.strings);
 }
 
+/** The controller, once its `_init()` has had its say about the module and the action. */
+async function startController(
+  runtime: Runtime,
+  navigation: Navigation,
+  isForPage: boolean,
+  trail: string[] = [],
+): Promise<Controller<AnyModel> | InPageApi> {
+  const { route } = navigation;
+  const { module, action } = route;
+  const context = { app: runtime.applicationFor(navigation), navigation, vars: {} };
+  const controller = new (navigation.module!.controller ?? Controller)(context);
+  if (!(controller instanceof Controller)) return controller;
+  await controller['_init']();
+  if (navigation.hasEnded || (route.module === module && route.action === action)) return controller;
+
+  if (trail.includes(route.module)) throw pageNotFound([...trail, module].join(' → '));
+  navigation.module = await runtime.modules.load(route.module);
+  checkAccess(runtime, navigation, isForPage);
+  if (navigation.hasEnded || route.module === module) return controller;
+  if (isForPage) enterRoute(navigation);
+  return startController(runtime, navigation, isForPage, [...trail, module]);
+}
+
 async function runController(runtime: Runtime, navigation: Navigation, isForPage: boolean): Promise<void> {
   const { route, request, page } = navigation;
-  const module = navigation.module!;
-  const controller = new (module.controller ?? Controller)({
-    app: runtime.applicationFor(navigation),
-    navigation,
-    vars: {},
-  });
+  const controller = await startController(runtime, navigation, isForPage);
+  if (navigation.hasEnded) return;
+  if (!(controller instanceof Controller)) return void (navigation.result = await controller.answerInPage());
 
   // The suffix is what keeps `constructor` and every helper method out of reach.
   const action: unknown = Reflect.get(controller, `${route.action}Action`);
-  const hasOwnView = own(module.views, route.action) !== undefined;
+  const hasOwnView = own(navigation.module!.views, route.action) !== undefined;
   if (typeof action !== 'function' && !hasOwnView) throw pageNotFound(`${route.module}/${route.action}`);
-
-  await controller['_init']();
-  if (navigation.hasEnded) return;
   if (typeof action === 'function') navigation.result = await action.call(controller);
   if (navigation.hasEnded || !isForPage) return;
 
@@ -76,6 +96,7 @@ async function runController(runtime: Runtime, navigation: Navigation, isForPage
 
 /** Runs a navigation and leaves the outcome on it. Without `isForPage`, the page on screen is left alone. */
 export async function dispatch(runtime: Runtime, navigation: Navigation, isForPage: boolean): Promise<void> {
+  if (navigation.request.isPost()) postsUnderWay.add(navigation.request);
   try {
     const ending = navigation.request.isPost() && isForPage && runtime.navigator.shown?.era.ending;
     if (ending) throw new ConflictError('SERVER_RESTORED', ending);
@@ -92,5 +113,7 @@ export async function dispatch(runtime: Runtime, navigation: Navigation, isForPa
     if (error instanceof UnauthorizedError && access.isLoginRequired && !isSignIn)
       sendToSignIn(runtime, navigation, isForPage);
     if (!navigation.redirection) navigation.failure = { error };
+  } finally {
+    postsUnderWay.delete(navigation.request);
   }
 }

@@ -1,6 +1,8 @@
 import { Router } from '../routing/router.js';
 import { NotFoundError, PairError } from '../support/errors.js';
 import { loadPart } from '../support/lazy.js';
+import { Logger } from '../support/logger.js';
+import { own } from '../support/objects.js';
 import { Translator } from '../support/translator.js';
 import type { Application } from './application.js';
 import type { Module, ModuleSource } from './module.js';
@@ -18,6 +20,7 @@ export class ModuleLoader {
   /** Sets up each module that is there, and each that comes before the signal is aborted. */
   start(app: Application, signal: AbortSignal): void {
     this.#setUp = (name, module) => signal.aborted || module.setup?.(app, name, signal);
+    this.#claimRoutes(this.names);
     for (const [name, source] of this.#modules) if (typeof source !== 'function') this.#setUp(name, source);
   }
 
@@ -51,6 +54,21 @@ export class ModuleLoader {
     const loaded = await loadPart(name, source);
     const module = 'default' in loaded ? loaded.default : loaded;
     this.add(name, module);
+    this.#claimRoutes([name]);
     return module;
+  }
+
+  /** A route that a module's own file has added names no module, so it goes to the candidate that has its action. */
+  #claimRoutes(candidates: string[]): void {
+    for (const { path, action, raw } of Router.getInstance().unclaimed.splice(0)) {
+      if (this.#modules.has(path.split('/').find(Boolean)!)) continue;
+      const owners = candidates.filter((name) => {
+        const { controller, views } = this.find(name) ?? {};
+        return (controller && `${action}Action` in controller.prototype) || own(views, action);
+      });
+      if (owners.length === 1)
+        Router.addRoute(`/${owners[0]}/${path}`.replace('//', '/'), action, owners[0], raw);
+      else Logger.warning(`The route ${path} needs a module: name it in addRoute().`);
+    }
   }
 }

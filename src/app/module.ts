@@ -12,9 +12,14 @@ type PartClass<Part> = new (context: ModuleContext) => Part;
 /** Draws a view's variables. A view may hold its own, as a `layout()` method. */
 export type Layout = (vars: never, view: never) => unknown;
 
+/** An `ApiController` of `pair-spa/api`, as a module's controller. */
+export interface InPageApi {
+  answerInPage(): Promise<Response>;
+}
+
 /** What a module is made of. Nothing is found by class name, because minifiers change those. */
 export interface Module {
-  controller?: PartClass<Controller<AnyModel>>;
+  controller?: PartClass<Controller<AnyModel> | InPageApi>;
   /** The default model. */
   model?: PartClass<AnyModel>;
   /** Further models, for `loadModel()`. */

@@ -57,6 +57,7 @@ export class Navigation {
     this.request = options.form
       ? PageRequest.fromForm(options.form, options.submitter, signal)
       : new PageRequest({ ...options, signal });
+    this.request.readParam = (name) => this.route.get(name);
     this.ended = new Promise((resolve) => signal.addEventListener('abort', () => resolve()));
   }
 

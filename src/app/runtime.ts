@@ -59,6 +59,11 @@ export class Runtime {
     return this.navigator.history?.url ?? '';
   }
 
+  firstVisit(): Parameters<Navigator['load']> {
+    const url = Router.getInstance().takePreset(this.currentUrl);
+    return [url, 'restore', url === this.currentUrl ? { page: this.navigator.history?.entry.page } : {}];
+  }
+
   /** The application's menu, or else one of its modules, without what the user may not open. */
   get visibleMenu(): Menu {
     const { access, modules } = this;
@@ -103,12 +108,7 @@ export class Runtime {
         void navigator.submissions.send(form, () => navigator.visit(url, 'push', { form, submitter })),
     };
     this.shell.mount(mount, signal);
-    navigator.history = new BrowserHistory(
-      router.addressing,
-      () => navigator.onTraverse(),
-      signal,
-      !this.isEmbedded,
-    );
+    navigator.history = new BrowserHistory(router, () => navigator.onTraverse(), signal, !this.isEmbedded);
     interceptLinks(mount, router.addressing, handlers, signal);
     guardUnload(mount, signal);
     restoreNotifications(this.toasts, this.dialogs);

@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import {
   ActiveRecord,
   Application,
+  Logger,
   MemoryStore,
   Router,
   TemplateRenderer,
@@ -205,8 +206,11 @@ describe('the template', () => {
     expect(() => app.loadScript('/a.js', false, false, { onload: 'x' })).to.throw('not "onload"');
   });
 
-  it('registers a service worker', async () => {
-    const registration = await prepareApp('/').loadPwaScripts('/test/fixtures/assets');
+  it('registers a service worker only if it covers the application', async () => {
+    expect(await prepareApp('/').loadPwaScripts('/test/fixtures/assets')).to.equal(null);
+    expect(Logger.getEntries().at(-1).message).to.contain('Service-Worker-Allowed: /');
+    const app = Application.getInstance().configure({ base: '/test/fixtures/assets/shop' });
+    const registration = await app.loadPwaScripts('/test/fixtures/assets');
     expect(registration.scope).to.equal(`${location.origin}/test/fixtures/assets/`);
     await registration.unregister();
   });

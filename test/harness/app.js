@@ -25,10 +25,10 @@ export async function startApp(address, config) {
 }
 
 /** A view class that draws `layout(view)`, after `render(view)`. */
-export function viewOf(layout, render = () => {}) {
+export function viewOf(layout, render) {
   return class extends View {
     render() {
-      return render(this);
+      return render?.(this);
     }
 
     layout() {

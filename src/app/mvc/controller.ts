@@ -1,6 +1,7 @@
 import type { AnyRecord } from '../../orm/model-types.js';
 import { ForbiddenError, PairError, ValidationError } from '../../support/errors.js';
 import { Logger } from '../../support/logger.js';
+import { capitalize } from '../../support/names.js';
 import { own } from '../../support/objects.js';
 import { type AnyModel, Model } from './model.js';
 import { type ModuleContext, ModulePart } from './module-part.js';
@@ -8,11 +9,14 @@ import type { View } from './view.js';
 
 /** Decides what a request does. A method `editAction()` answers `/module/edit`. */
 export class Controller<M extends AnyModel = Model> extends ModulePart {
+  /** The module's name with a capital, as Pair takes it from `OrdersController`. */
+  declare name: string;
   #view: View<object, AnyModel> | undefined;
   #viewName: string | undefined;
 
   constructor(context: ModuleContext) {
     super(context);
+    this.name ??= capitalize(this.router.module);
     context.model = new (context.navigation.module!.model ?? Model)(context);
   }
 
@@ -20,7 +24,7 @@ export class Controller<M extends AnyModel = Model> extends ModulePart {
     return this.context.model as M;
   }
 
-  /** Runs before the action. If it throws or redirects, the action does not run. */
+  /** Runs before the action. If it throws or redirects, the action does not run. It may choose another through `this.router`. */
   protected _init(): void | Promise<void> {}
 
   /** Hands a value to the view, which finds it in `this.vars`, and to its layout. */

@@ -14,7 +14,11 @@ const SCRIPT_ATTRIBUTES = ['type', 'integrity', 'crossorigin', 'charset'];
 export class Assets {
   readonly #links = new Map<string, HTMLElement>();
   readonly #scripts = new Map<string, HTMLElement>();
-  #inline: (string | (() => void))[] = [];
+  /** The source texts of this page's inline scripts. These elements never run, so a template may place them. */
+  #sources: HTMLElement[] = [];
+  /** Each with the scripts that it waits for. */
+  #inline: { script: string | (() => void); after: HTMLElement[] }[] = [];
+  readonly #settled = new Set<HTMLElement>();
   #isPageShown = false;
 
   get links(): HTMLElement[] {
@@ -22,7 +26,7 @@ export class Assets {
   }
 
   get scripts(): HTMLElement[] {
-    return [...this.#scripts.values()];
+    return [...this.#scripts.values(), ...this.#sources];
   }
 
   addLink(rel: string, href: string): void {
@@ -42,17 +46,26 @@ export class Assets {
 
     const script = Object.assign(document.createElement('script'), { src, defer, async });
     for (const [name, value] of Object.entries(attributes)) script.setAttribute(name, value as string);
+    script.onload = script.onerror = () => {
+      this.#settled.add(script);
+      this.#flushIfShown();
+    };
     this.#scripts.set(src, script);
     this.#flushIfShown();
   }
 
   addInline(script: string | (() => void)): void {
-    this.#inline.push(script);
+    if (typeof script === 'string' && typeof document !== 'undefined')
+      this.#sources.push(
+        Object.assign(document.createElement('script'), { type: 'text/plain', text: script }),
+      );
+    this.#inline.push({ script, after: [...this.#scripts.values()] });
     this.#flushIfShown();
   }
 
   /** Holds new assets back while a page loads, and adds them once it shows. */
   setPageShown(isShown: boolean): void {
+    if (this.#isPageShown && !isShown) this.#sources = [];
     this.#isPageShown = isShown;
     this.#flushIfShown();
   }
@@ -67,8 +80,9 @@ export class Assets {
     // A manifest counts only in the head, wherever the template put it.
     const isMisplaced = (element: HTMLElement): boolean =>
       !element.isConnected || element.matches('body link[rel=manifest]');
-    document.head.append(...[...this.links, ...this.scripts].filter(isMisplaced));
-    for (const script of this.#inline.splice(0)) run(script);
+    document.head.append(...[...this.links, ...this.#scripts.values()].filter(isMisplaced));
+    while (this.#inline[0]?.after.every((script) => this.#settled.has(script)))
+      run(this.#inline.shift()!.script);
   }
 }
 

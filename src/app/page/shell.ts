@@ -1,5 +1,5 @@
 import { html, nothing, render } from 'lit/html.js';
-import { Draft } from '../../forms/draft.js';
+import { openDrafts } from '../../forms/open-drafts.js';
 import { focusFirstError } from '../../forms/form-notices.js';
 import { dropInput, hasUnsavedInput } from '../../forms/unsaved-input.js';
 import type { HistoryEntry } from '../../routing/browser-history.js';
@@ -91,7 +91,7 @@ export class Shell {
   }
 
   saveDrafts(): void {
-    for (const form of this.#forms) Draft.of(form)?.save();
+    for (const form of this.#forms) openDrafts.get(form)?.save();
   }
 
   /** The forms now on screen will leave their drafts behind. */

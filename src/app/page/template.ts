@@ -33,7 +33,9 @@ const compiled = new WeakMap<TemplateStringsArray, Compiled>();
 function compile(source: TemplateStringsArray): Compiled {
   const strings: string[] = [];
   const slots: Compiled['slots'] = [];
-  for (const [position, markup] of source.entries()) {
+  for (const [position, written] of source.entries()) {
+    // A parser drops a document's own tags, and the bindings in them, which would shift all that follow.
+    const markup = written.replace(/<(\/?)(html|head|body)(?=[\s>])/gi, '<$1pair-$2');
     if (position > 0) slots.push(position - 1);
     for (const [index, piece] of markup.split(/\{\{\s*([\w.-]+)\s*\}\}/).entries())
       (index % 2 ? slots : strings).push(piece);

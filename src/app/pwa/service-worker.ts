@@ -7,16 +7,30 @@ import type { Runtime } from '../runtime.js';
 /** An installed application may stay open for days. */
 const UPDATE_CHECK = 3_600_000;
 
+/** A worker controls only what lies below its own folder, unless its server allows more. */
+async function register(folder: string, base: string): Promise<ServiceWorkerRegistration | undefined> {
+  const workers = globalThis.navigator?.serviceWorker;
+  if (!workers) return undefined;
+  const url = new URL(`${folder.replace(/\/$/, '')}/sw.js`, document.baseURI);
+  if (base.startsWith(new URL('.', url).pathname)) return workers.register(url);
+  return workers.register(url, { scope: base }).catch((error: unknown) =>
+    workers.register(`${base}sw.js`).catch(() => {
+      throw new Error(
+        `${messageOf(error)} To cover the application, serve it from ${base}, or with the header "Service-Worker-Allowed: ${base}".`,
+      );
+    }),
+  );
+}
+
 export async function registerServiceWorker(
   { toasts, shell, dialogs, signal }: Runtime,
-  url: string,
+  folder: string,
+  base: string,
 ): Promise<ServiceWorkerRegistration | null> {
   // The application runs without a worker too. A test tool that blocks them gives no registration.
-  const registration = await globalThis.navigator?.serviceWorker
-    ?.register(url)
-    .catch((error: unknown) =>
-      Logger.warning(`The service worker ${url} was not registered: ${messageOf(error)}`),
-    );
+  const registration = await register(folder, base).catch((error: unknown) =>
+    Logger.warning(`The service worker in ${folder} was not registered: ${messageOf(error)}`),
+  );
   if (!registration) return null;
   let isOffered = false;
 
