@@ -53,7 +53,8 @@ function membersOf(declaration, exported) {
   return [...ownMembers(declaration), ...inherited];
 }
 
-export function builtNames() {
+/** With `isWhole`, each export also has the members that it inherits from another. */
+export function builtNames(isWhole = false) {
   const { name: packageName, exports } = JSON.parse(readFileSync('package.json', 'utf8'));
   const names = Object.entries(exports).flatMap(([subpath, { types }]) => {
     const entry = packageName + subpath.slice(1);
@@ -62,7 +63,9 @@ export function builtNames() {
       specifiers.flatMap((specifier) => specifier.exported?.name ?? []),
     );
     return exported.flatMap((name) => {
-      const members = resolve(types, name).flatMap((declaration) => membersOf(declaration, exported));
+      const members = resolve(types, name).flatMap((declaration) =>
+        membersOf(declaration, isWhole ? [] : exported),
+      );
       return [`${entry} ${name}`, ...members.map((member) => `${entry} ${name}.${member}`)];
     });
   });

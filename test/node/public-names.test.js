@@ -6,7 +6,7 @@ const lacking = (names, others) => names.filter((name) => !others.includes(name)
 
 describe('public-names.txt', () => {
   it('names nothing that the package has lost', () => {
-    assert.deepEqual(lacking(listedNames(), builtNames()), []);
+    assert.deepEqual(lacking(listedNames(), builtNames(true)), []);
   });
 
   it('names all that the package offers: `npm run names` adds to it', () => {

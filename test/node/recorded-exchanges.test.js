@@ -199,8 +199,13 @@ const STORES = {
 
 for (const [storeName, makeStore] of Object.entries(STORES)) {
   describe(`the recorded exchanges, on ${storeName}`, () => {
-    for (const exchange of exchanges.filter(({ quirk, name }) => !quirk || QUIRKS[name])) {
-      it(exchange.name, async () => {
+    for (const exchange of exchanges) {
+      const isOwnAnswer = exchange.name in QUIRKS || exchange.name in DEPARTURES;
+      const skip =
+        exchange.quirk &&
+        !isOwnAnswer &&
+        `It records a fault of Pair's, and no answer to match: ${exchange.quirk}`;
+      it(`${exchange.name}${isOwnAnswer ? ' (differs on purpose)' : ''}`, { skip }, async () => {
         const send = await startServer(makeStore, exchange.server);
         if (exchange.name.startsWith('rate limit'))
           for (let count = 0; count < 60; count++) assert.equal((await send(exchange.request)).status, 200);
