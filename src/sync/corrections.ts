@@ -77,7 +77,10 @@ function takeOne(ledger: Ledger, rowId: string, transaction: number): boolean {
   );
   // A create that may have arrived is not made up for by forgetting it.
   const mayExist = !run[0]!.change.before && run[0]!.isInDoubt && !run.at(-1)!.change.after;
-  if (!isPlainRun || mayExist || isOfAnother(run) || run.at(-1)!.isUndone) return false;
+  // Its lost children were not in the copy, so the delete did not tell the user of them.
+  const hidesOffers =
+    !run.at(-1)!.change.after && ledger.referringTo(rowId).some(({ hold }) => hold?.kind === 'lost');
+  if (!isPlainRun || mayExist || hidesOffers || isOfAnother(run) || run.at(-1)!.isUndone) return false;
 
   joinTransactions(ledger, run[0]!, run.at(-1)!);
   const joined = run.map(({ id }) => ledger.entries.get(id)!);

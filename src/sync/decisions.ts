@@ -95,7 +95,12 @@ function retry(ledger: Ledger, entry: Entry): void {
     );
   const rest = { ...change, before: declared(change.before), after: declared(change.after) };
   const unsureKeys = hold.isAboutKeys ? undefined : entry.unsureKeys;
-  ledger.put({ ...revised(entry, rest), hold: undefined, unsureKeys });
+  ledger.put({
+    ...revised(entry, rest),
+    hold: undefined,
+    unsureKeys,
+    isVouched: hold.isAboutKeys ?? entry.isVouched,
+  });
 }
 
 function identify(outbox: Outbox, entry: Entry, key: Key): void {

@@ -64,6 +64,8 @@ export interface Entry {
   formerKey?: Key;
   /** The properties whose keys may name other records since a restore, until the user has checked them. */
   unsureKeys?: string[];
+  /** The user has said that those keys are right. */
+  isVouched?: boolean;
   /** How many times running it has failed while the server answered other requests, and with what. */
   failure?: { count: number; message: string };
   hold?: Hold;

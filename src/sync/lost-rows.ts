@@ -87,15 +87,25 @@ export function offerLostRows(
       !goneIds.has(rowId(table, ledger.catalog.find(table)?.keyOf(twin)));
     ledger.put({ ...entry, hold: { ...hold, twins: hold.twins.filter(isThere) } });
   }
-  for (const { schema, table, key, mine, theirs } of vanished) {
+  // A row that was put back by someone else, and lost again, may still have its offer here.
+  const offered = new Map(
+    [...ledger.entries.values()].map(({ idempotencyKey, change }) => [idempotencyKey, change]),
+  );
+  const offerOf = ({ table, key, mine }: Comparison): Change | undefined => {
+    const change = offered.get(digest([key, mine]));
+    return change?.table === table ? change : undefined;
+  };
+  for (const one of vanished) {
+    const { schema, table, key, mine, theirs } = one;
     for (const entry of ledger.on(rowId(table, key)))
       if (entry.hold?.kind === 'conflict') ledger.put({ ...entry, hold: undefined });
+    if (offerOf(one)) continue;
     const identity = { idempotencyKey: digest([key, mine]), formerKey: key };
     offer({ table, key, before: null, after: mine }, theirs && schema.autoKey ? [theirs] : [], identity);
   }
   const newKeys = new Map<string, number>();
   for (const one of [...vanished].filter(({ schema }) => schema.autoKey)) {
-    newKeys.set(idOf(one), newKeyFor(one.schema));
+    newKeys.set(idOf(one), (offerOf(one)?.key as number | undefined) ?? newKeyFor(one.schema));
     replaceKey(ledger, one.table, one.key, newKeys.get(idOf(one))!);
   }
 

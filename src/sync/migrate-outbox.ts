@@ -29,8 +29,10 @@ export function migrateOutbox(
 
   // Conflicts and rejections are judged afresh, with the rows in their new shape.
   const migrated = entries.map((entry): Entry => {
-    const hold = entry.hold && 'twins' in entry.hold ? { ...entry.hold, twins: [] } : undefined;
-    return { ...mapChanges(entry, changeOf), hold };
+    const { hold } = entry;
+    // A deleted record's key may have been given to another since, by a restored server.
+    const kept = hold?.kind === 'conflict' && !hold.theirs ? hold : undefined;
+    return { ...mapChanges(entry, changeOf), hold: hold && 'twins' in hold ? { ...hold, twins: [] } : kept };
   });
 
   const ledger = new Ledger(catalog);

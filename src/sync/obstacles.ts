@@ -36,7 +36,12 @@ export function obstacleTo(
   const { table, after } = entry.change;
   const schema = catalog.find(table);
   if (!schema) return forNow(rejection(syncText('MODEL_IS_GONE', table)));
-  const disagreement = server.disagreementOn(schema);
+  // A guard on a field that the server knows by another name would hold whatever its value.
+  const guarded = new Set([table, ...[...entry.effects, ...(entry.reads ?? [])].map((one) => one.table)]);
+  const disagreement = [...guarded]
+    .flatMap((name) => catalog.find(name) ?? [])
+    .map((one) => server.disagreementOn(one))
+    .find(Boolean);
   if (disagreement) return forNow({ ...rejection(disagreement.message), needsDeploy: true });
   const undeclared = undeclaredNames(catalog, entry);
   if (undeclared.length > 0) return forNow(rejection(syncText('FIELD_IS_GONE'), undeclared));

@@ -176,7 +176,8 @@ export class Outbox {
       const { hold, change } = entry;
       if (idOf(change) !== idOf(name)) continue;
       // Judged afresh, so that the user decides on what the server holds now.
-      if (hold?.kind === 'conflict' && !isEqual(hold.theirs, row))
+      // But a key that was in doubt, and then named nothing, has been given to another record.
+      if (hold?.kind === 'conflict' && !isEqual(hold.theirs, row) && (hold.theirs || !entry.isVouched))
         this.ledger.put({ ...entry, hold: undefined });
       // Someone else has put it back.
       if (hold?.kind === 'lost' && row && holdsChange(change, row)) this.ledger.drop(entry);

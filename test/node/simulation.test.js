@@ -34,6 +34,12 @@ describe('the simulation of syncing', () => {
     assert.ok(applied > 3000);
   });
 
+  it('keeps them in the rare cases that a long run meets', async (test) => {
+    test.mock.method(console, 'error', () => {});
+    for (const seed of [2684, 2822, 3148, 5232, 5967, 6547, 6587])
+      await simulate(seed, { kind: kindOf(seed) });
+  });
+
   it('keeps them with every hazard at once', async () => {
     for (let seed = 1; seed <= 10; seed++) await simulate(seed, { hazards: HAZARDS });
   });

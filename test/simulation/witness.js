@@ -65,7 +65,7 @@ export class Witness {
   }
 
   noteUndo({ copy }, rows, mayHaveLeft) {
-    this.#doomed.get(rows[0].tag).delete(copy);
+    this.#doomed.get(rows[0].tag)?.delete(copy);
     for (const value of rows.flatMap(listValues)) {
       if (mayHaveLeft) this.#repeats.set(value, (this.#repeats.get(value) ?? 0) + 1);
       else this.#deleted.get(value).delete(copy);
@@ -156,7 +156,7 @@ export class Witness {
       this.violations.push(`${value} was applied ${times} times${remark}`);
     }
     for (const { tag } of this.#rows.values()) {
-      if (this.#doomed.get(tag)?.size > 0 && !this.#risked.has(tag))
+      if (this.#doomed.get(tag)?.size > 0 && !this.#risked.has(tag) && !this.#late.has(tag))
         this.violations.push(
           `${tag} outlived its delete${this.#superseded.has(tag) ? ', after its record changed' : ''}`,
         );
