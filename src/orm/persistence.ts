@@ -160,8 +160,18 @@ function runAfterHooks(record: AnyRecord, kind: SaveKind, isStore: boolean): voi
 async function chooseKind(state: RecordState): Promise<SaveKind> {
   if (state.standing.kind !== 'new') return 'update';
   if (state.key === null) return 'insert';
-  if (state.intent) return state.intent;
+  if (state.intent) return state.intent === 'update' ? 'update' : 'insert';
   return (await readRow(state.schema, state.key, state.transaction)) ? 'update' : 'insert';
+}
+
+/** Hooks and rules must see the whole of the record that a form's hidden key names, and not only what was posted. */
+async function standOnNamed(record: AnyRecord): Promise<void> {
+  const state = record[STATE];
+  const row = await readRow(state.schema, state.key, state.transaction);
+  if (!row) return;
+  const saved = await valuesFromRow(record, row);
+  state.values = { ...copy(saved), ...pick(state.values, state.changedNames()) };
+  state.standOn(saved, row);
 }
 
 /** Creates or updates one record. Without `kind`, this is `store()`: it chooses, and runs the store hooks. */
@@ -173,6 +183,8 @@ export async function saveRecord(
   const state = record[STATE];
   const names = only?.map((name) => state.schema.property(name).name);
   state.errors = [];
+  const isNamed = state.standing.kind === 'new' && state.intent && state.intent !== 'insert';
+  if (isNamed && kind !== 'insert') await standOnNamed(record);
   if (!kind) await record['beforeStore']();
 
   // The later hooks run outside the queue, so that they may save the record again.

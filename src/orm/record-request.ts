@@ -64,6 +64,8 @@ export function populateByRequest(state: RecordState, request: PageRequest, name
       continue;
 
     const value = problem ? undefined : toValue(property, submitted);
+    // Forms written for PHP say "new" so.
+    if (settings.autoIncrement && value === 0) continue;
     if (value === undefined) {
       (state.unreadable ??= new Map()).set(name, problem ?? Translator.do('INVALID_VALUE'));
       continue;
@@ -77,6 +79,6 @@ export function populateByRequest(state: RecordState, request: PageRequest, name
     // A key that the user typed is a new one. A hidden one says which record the form is about.
     const isHidden = settings.autoIncrement || (submitted.control?.type ?? submitted.type) === 'hidden';
     if (!isHidden || isFromNew) state.intent = 'insert';
-    else if (isFromStored) state.intent ??= 'update';
+    else state.intent ??= isFromStored || settings.autoIncrement ? 'update' : 'either';
   }
 }

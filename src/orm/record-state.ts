@@ -33,7 +33,7 @@ export class RecordState {
   /** The properties that the program has set, which are the changes of a record that was never loaded. */
   readonly assigned = new Set<string>();
   /** What the form that gave the key was for. An existing key is then a duplicate, or a missing one an error. */
-  intent: 'insert' | 'update' | undefined;
+  intent: 'insert' | 'update' | 'either' | undefined;
   errors: [property: string, message: string][] = [];
   transaction: Transaction | undefined;
   /** The user for whom the record was made or read, where its store has users. No other can write it. */

@@ -113,6 +113,21 @@ describe('Pair’s ActiveRecord', () => {
     expect((await BookLoan.find(4)).toArray()).to.include({ title: 'Reeds', fee: 2.5, state: 'late' });
   });
 
+  it('shows hooks the whole record that a hidden key names, and takes 0 for a new one', async () => {
+    class Noted extends BookLoan {
+      beforeStore() {
+        this.title += ` (${this.fee})`;
+      }
+    }
+    await new Noted().populateByRequest(post({ id: '1', fee: '3' })).store();
+    expect((await BookLoan.find(1)).title).to.equal('Tides (3)');
+
+    const posted = (id) => new BookLoan({ readerId: 1 }).populateByRequest(post({ id, title: 'Reeds' }));
+    for (const id of ['0', '0']) await posted(id).store();
+    expect((await BookLoan.where('title', 'Reeds').get()).pluck('id').toArray()).to.deep.equal([4, 5]);
+    expect((await failureOf(posted('99').store())).code).to.equal('RECORD_NOT_FOUND');
+  });
+
   it('updates the record that a form’s hidden key names', async () => {
     const element = showForm(await (await BookLoan.find(1)).getForm());
     await BookLoan.where('id', 1).update({ fee: 9 });

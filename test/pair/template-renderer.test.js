@@ -34,11 +34,12 @@ describe('Pair’s TemplateRenderer', () => {
 
   it('fills a template that is a whole document', async () => {
     await start(document);
-    expect([$('#app .north').parentElement.lang, $('#app base').href, textOf('#app title')]).to.deep.equal([
-      'en',
-      `${location.origin}/`,
-      'Desk',
-    ]);
+    expect([
+      $('#app .north').parentElement.lang,
+      $('#app base').href,
+      textOf('#app pair-title'),
+    ]).to.deep.equal(['en', `${location.origin}/`, 'Desk']);
+    expect($('#app title')).to.equal(null);
     expect([textOf('header'), textOf('main'), textOf('footer')]).to.deep.equal([
       'Desk',
       'Ring the bell',

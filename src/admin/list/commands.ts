@@ -35,9 +35,16 @@ async function matchingKeys({ admin: { model, schema }, state }: List): Promise<
   return (await runJob(text('WORKING'), read, { isQuiet: true })).isComplete ? keys : undefined;
 }
 
+/** A ticked row may have been deleted since. */
+async function remainingKeys(list: List): Promise<Key[]> {
+  const keys = tickedKeys(list);
+  const rows = await list.admin.model.getStore().get(list.admin.schema, keys);
+  return keys.filter((_, index) => rows[index]);
+}
+
 /** The rows are fixed before the user is asked, so that one which arrives meanwhile is left alone. */
 async function selection(list: List): Promise<Source | undefined> {
-  const keys = list.visit.isAllSelected ? await matchingKeys(list) : tickedKeys(list);
+  const keys = list.visit.isAllSelected ? await matchingKeys(list) : await remainingKeys(list);
   return keys && withKeys(list, keys);
 }
 

@@ -33,9 +33,18 @@ const compiled = new WeakMap<TemplateStringsArray, Compiled>();
 function compile(source: TemplateStringsArray): Compiled {
   const strings: string[] = [];
   const slots: Compiled['slots'] = [];
+  let isAfterSvg = false;
   for (const [position, written] of source.entries()) {
     // A parser drops a document's own tags, and the bindings in them, which would shift all that follow.
-    const markup = written.replace(/<(\/?)(html|head|body)(?=[\s>])/gi, '<$1pair-$2');
+    // And setting the document's title would empty a `title` of the template's.
+    const markup = written.replace(
+      /<(\/?)(html|head|body|title|svg)(?=[\s>])/gi,
+      (tag, slash, name: string) => {
+        isAfterSvg ||= name === 'svg';
+        if (name === 'title') return isAfterSvg ? tag : `<${slash}pair-title${slash ? '' : ' hidden'}`;
+        return name === 'svg' ? tag : `<${slash}pair-${name}`;
+      },
+    );
     if (position > 0) slots.push(position - 1);
     for (const [index, piece] of markup.split(/\{\{\s*([\w.-]+)\s*\}\}/).entries())
       (index % 2 ? slots : strings).push(piece);
