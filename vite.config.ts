@@ -35,7 +35,10 @@ const backend = middleware('demo-backend', () => {
   async function start(): Promise<(request: Request) => Promise<Response>> {
     mkdirSync(dirname(file), { recursive: true });
     const { module } = await runnerImport<typeof import('./demo/server.js')>(path('demo/server.ts'), {
-      resolve: { alias },
+      // Vite cannot run the UMD file that Node would take.
+      resolve: {
+        alias: [...alias, { find: '#navigo', replacement: path('node_modules/navigo/lib/es/index.js') }],
+      },
     });
     return (await module.openApi(file)).handle;
   }

@@ -1,6 +1,6 @@
 // Pair's encoded parameter: a JSON string, raw-deflated, in unpadded base64url.
-import { deflateSync, inflateSync } from 'fflate';
 import { fromBase64, toBase64 } from '../support/base64.js';
+import { deflate, inflate } from '../support/deflate.js';
 import { PairError } from '../support/errors.js';
 import { Translator } from '../support/translator.js';
 
@@ -26,7 +26,7 @@ export function encodeParam(text: string): string {
   const json = new TextEncoder().encode(JSON.stringify(text));
   if (json.length > MAX_JSON_BYTES) throw tooLarge();
 
-  const token = toBase64(deflateSync(json)).replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
+  const token = toBase64(deflate(json)).replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
   if (token.length > MAX_TOKEN_LENGTH) throw tooLarge();
   return token;
 }
@@ -35,10 +35,8 @@ export function decodeParam(token: string): string | null {
   if (token.length < MIN_TOKEN_LENGTH) return null;
   if (token.length > MAX_TOKEN_LENGTH) throw tooLarge();
 
-  // fflate fills the buffer and drops the rest, so one spare byte reveals an overflow.
-  const out = new Uint8Array(MAX_JSON_BYTES + 1);
   const json = orCorrupt(() =>
-    inflateSync(fromBase64(token.replaceAll('-', '+').replaceAll('_', '/')), { out }),
+    inflate(fromBase64(token.replaceAll('-', '+').replaceAll('_', '/')), MAX_JSON_BYTES),
   );
   if (json.length > MAX_JSON_BYTES) throw tooLarge();
 
