@@ -36,7 +36,7 @@ describe('the simulation of syncing', () => {
 
   it('keeps them in the rare cases that a long run meets', async (test) => {
     test.mock.method(console, 'error', () => {});
-    for (const seed of [2684, 2822, 3148, 5232, 5967, 6547, 6587])
+    for (const seed of [2684, 2822, 3148, 5232, 5967, 6547, 6587, 7587, 7717, 8895, 8988])
       await simulate(seed, { kind: kindOf(seed) });
   });
 

@@ -50,6 +50,9 @@ class Run {
       // A create that was refused, and then given up, may yet succeed as a straggler.
       for (const [id, { tag }] of isLate ? this.site.rows : [])
         if (!before.has(id)) this.witness.noteLate(tag);
+      // So may an edit that a process of another version refused, without the correction that followed it.
+      for (const [id, row] of isLate && this.site.processes.length > 1 ? this.site.rows : [])
+        if (before.get(id) !== row) this.witness.noteSplit(row.tag);
       const isRefused =
         (response.status >= 400 && !message.url.endsWith('_features')) ||
         /"outcome":"(?!applied)/.test(await response.clone().text());

@@ -62,13 +62,20 @@ export class Site {
 
   async serve({ url, ...init }, process) {
     const request = new Request(url, init);
-    if (url.includes('/api/auth/')) return this.#unstamped(await this.#signIns.handle(request), process);
+    if (url.includes('/api/auth/')) return this.#unstamped(await this.#signIn(request), process);
     if (this.#isPair && url.includes('/api/_')) return pairError(404, 'NOT_FOUND', { action: '_' });
     this.#attach(process);
     const response = await process.api.handle(request);
     // Pair leaves a duplicate, or a broken reference, to the database.
     const isConstraint = this.#isPair && /DUPLICATE|BROKEN_REFERENCE/.test(await response.clone().text());
     return isConstraint ? pairError(500, 'INTERNAL_SERVER_ERROR') : this.#unstamped(response, process);
+  }
+
+  /** A repeated refresh gives the same token, with a new life. */
+  async #signIn(request) {
+    const response = await this.#signIns.handle(request);
+    this.#tokens.delete(`Bearer ${(await response.clone().json()).data?.access_token}`);
+    return response;
   }
 
   #unstamped(response, { release }) {

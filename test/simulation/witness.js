@@ -85,10 +85,14 @@ export class Witness {
   /** A straggler has made the record, perhaps after its refusal was answered with a delete or a correction. */
   noteLate(tag) {
     this.noteSpared(tag);
+    this.noteSplit(tag);
+    this.#late.add(tag);
+  }
+
+  noteSplit(tag) {
     this.#transactions = this.#transactions.filter(({ values }) =>
       values.every((value) => this.written.get(value).tag !== tag),
     );
-    this.#late.add(tag);
   }
 
   noteExpendable(values) {

@@ -54,6 +54,8 @@ export class Discovery {
     const { status, body } = reply;
     if (isStamped(reply)) {
       if (this.#expectsNoStamp) this.forget();
+      // The reply to a sign-in already tells, before a gateway can answer for `_features`.
+      if (this.#kind !== 'ours') this.#session.note('kind', 'ours');
       return true;
     }
     if (status < 400 || body === undefined) return false;
@@ -79,7 +81,12 @@ export class Discovery {
     if (other && (isStamped(other) || (other.status >= 400 && other.status === first.status)))
       throw badReply(first, serverText('NOT_THE_SERVER'));
     if (other && !NO_SUCH_PATH.includes(other.status)) accept(other);
-    return this.#read(await ask()) ?? null;
+    const second = await ask();
+    const features = this.#read(second);
+    // A server refuses the same request in the same way. Only a gateway in trouble does not.
+    if (features === undefined && second.status !== first.status)
+      throw badReply(second, serverText('NOT_THE_SERVER'));
+    return features ?? null;
   }
 
   /** Undefined if the reply settles nothing. */
