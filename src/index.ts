@@ -31,17 +31,27 @@ export type {
   ModelClass,
   ModelOptions,
   RecordOf,
+  Relations,
 } from './orm/model-types.js';
 export type { Paginated, Query } from './orm/query.js';
 export { formFor } from './orm/record-form.js';
-export type { RelationInfo } from './orm/relations.js';
+export type { LinkInfo, RelationInfo } from './orm/relations.js';
 export type { Transaction } from './orm/transaction.js';
 
 export type { Filter } from './query/filter.js';
-export type { Aggregate, Condition, GroupTotal, QueryData, Sort } from './query/query-data.js';
+export type { Aggregate, Condition, GroupTotal, Period, QueryData, Sort } from './query/query-data.js';
 export type { Selection, Store, StoreChange, Write, WriteOptions } from './query/store.js';
 
-export type { Fields, Inputs, Key, PropertyName, Row, Values } from './schema/declarations.js';
+export type {
+  Fields,
+  Inputs,
+  Key,
+  KeyPart,
+  PathName,
+  PropertyName,
+  Row,
+  Values,
+} from './schema/declarations.js';
 export { field } from './schema/field-factories.js';
 export type { Field } from './schema/field.js';
 export type { Property } from './schema/property.js';
@@ -104,6 +114,7 @@ export { NumberControl, RangeControl } from './forms/controls/number.js';
 export type { Option, OptionGroup, OptionSource } from './forms/controls/options.js';
 export { RadioControl } from './forms/controls/radio.js';
 export { ReferenceControl, type ReferenceSource } from './forms/controls/reference.js';
+export { ReferencesControl } from './forms/controls/references.js';
 export { Select } from './forms/controls/select.js';
 export type { Suggestion } from './forms/controls/suggestion-list.js';
 export {

@@ -186,6 +186,7 @@ export class Exchange {
       resource,
       resources: this.#site.resources,
       params: this.#url.searchParams,
+      caller: this.#caller,
       isStrict: this.#isStrict,
     };
   }

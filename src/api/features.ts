@@ -23,6 +23,7 @@ export async function featuresOf(
     revision: REVISION,
     shape: shapeOf(resources),
     etag: true,
+    joins: true,
     idempotency: isWhole,
     batch: isWhole,
     changes: isWhole,

@@ -44,6 +44,16 @@ function typeOf({ type, limits }: Property): Row {
     case 'integer':
     case 'float':
       return { type: type.name === 'float' ? 'number' : 'integer', minimum: min, maximum: max };
+    case 'decimal':
+      // Not `multipleOf`, which validators test in binary and so fail for 0.07.
+      return {
+        type: 'number',
+        format: 'decimal',
+        minimum: min,
+        maximum: max,
+        'x-scale': limits.scale,
+        'x-currency': limits.currency,
+      };
     case 'boolean':
       return { type: 'boolean' };
     case 'date':

@@ -20,7 +20,7 @@ export const splitList = (text: string | null): string[] =>
     .filter(Boolean);
 
 function operandOf(property: Property, text: string, isStrict: boolean): unknown {
-  const isNumber = ['integer', 'float'].includes(property.type.name);
+  const isNumber = property.isNumber;
   // As in SQL, a number is whatever a text starts with.
   const value = readValue(property, isNumber && !isStrict ? parseFloat(text) || 0 : text, true);
   return value === undefined

@@ -1,16 +1,18 @@
 // The list and show endpoints, with `fields` and `include`.
+import { AcrossReader } from '../orm/across/reader.js';
 import { findRecord, hydrate } from '../orm/loading.js';
 import type { AnyRecord } from '../orm/model-types.js';
 import { STATE } from '../orm/record-state.js';
-import { storeOf } from '../orm/registry.js';
 import { childRelations, loadEagerly } from '../orm/relations.js';
 import type { QueryData } from '../query/query-data.js';
 import type { Row } from '../schema/declarations.js';
+import type { Schema } from '../schema/schema.js';
 import { PairError } from '../support/errors.js';
 import { capitalize } from '../support/names.js';
 import { own, pick } from '../support/objects.js';
 import { ApiResponse } from './api-response.js';
-import { readExactQuery } from './exact-query.js';
+import type { Caller } from './caller.js';
+import { type Offers, readExactQuery } from './exact-query.js';
 import { notFound, parseKey } from './keys.js';
 import { readPairQuery, splitList } from './pair-query.js';
 import { parseObject } from './request-body.js';
@@ -23,6 +25,7 @@ export interface ReadRequest {
   resources: readonly Resource[];
   params: URLSearchParams;
   isStrict: boolean;
+  caller: Caller;
 }
 
 async function presentRelated(
@@ -96,17 +99,38 @@ async function presentAll(request: ReadRequest, records: AnyRecord[]): Promise<R
 
 async function respondWithPage(request: ReadRequest, query: QueryData): Promise<Response> {
   const { schema, model } = request.resource;
-  const { rows, total } = await storeOf(schema).select(schema, query);
+  const { rows, total } = await new AcrossReader().select(schema, query);
   const perPage = Math.max(1, query.limit!);
   const data = await presentAll(request, await hydrate(model, rows));
   return ApiResponse.paginated(data, Math.floor(query.offset! / perPage) + 1, perPage, total);
 }
 
+/** Of several resources on one table, the first that the user may list counts: that of the table's own name, if any. */
+function offersTo({ resources, caller }: ReadRequest): Offers {
+  const known = new Map<Schema, ReturnType<Offers>>();
+  const find: Offers = async ({ table }) => {
+    const isNamed = ({ slug }: Resource): number => Number(slug === table);
+    const candidates = resources
+      .filter(({ schema }) => schema.table === table)
+      .sort((a, b) => isNamed(b) - isNamed(a));
+    for (const resource of candidates) if (await caller.may('GET', resource)) return resource.features();
+    return undefined;
+  };
+  return (schema) => known.get(schema) ?? known.set(schema, find(schema)).get(schema)!;
+}
+
 export async function runExactQuery(request: ReadRequest, given: Row): Promise<Response> {
   const { schema } = request.resource;
-  const { aggregate, ...query } = readExactQuery(schema, await request.resource.features(), given);
+  const { aggregate, ...query } = await readExactQuery(
+    schema,
+    await request.resource.features(),
+    offersTo(request),
+    given,
+  );
   if (!aggregate) return respondWithPage(request, query);
-  return ApiResponse.respond({ data: await storeOf(schema).aggregate(schema, query.where!, aggregate) });
+  return ApiResponse.respond({
+    data: await new AcrossReader().aggregate(schema, query.where!, { ...aggregate, tallies: query.tallies }),
+  });
 }
 
 export function list(request: ReadRequest): Promise<Response> {

@@ -4,6 +4,7 @@ import type { Row } from '../schema/declarations.js';
 import type { Property } from '../schema/property.js';
 import type { Schema } from '../schema/schema.js';
 import { type ResourceFeatures, digest } from '../stores/rest/protocol.js';
+import { roundTo } from '../support/decimals.js';
 import { PairError } from '../support/errors.js';
 import { isEqual } from '../support/objects.js';
 import { refuse } from './refusals.js';
@@ -29,6 +30,7 @@ function sampleOf({ type, limits }: Property): unknown {
   const samples: Row = {
     integer: 1237,
     float: 12.375,
+    decimal: roundTo(12.375, limits.scale ?? 0),
     boolean: true,
     date: '2001-02-03',
     datetime: new Date(981_173_106_789),

@@ -9,6 +9,7 @@ import { JsonControl } from './controls/json.js';
 import { NumberControl, RangeControl } from './controls/number.js';
 import { RadioControl } from './controls/radio.js';
 import { ReferenceControl } from './controls/reference.js';
+import { ReferencesControl } from './controls/references.js';
 import { Select } from './controls/select.js';
 import {
   ColorControl,
@@ -108,6 +109,10 @@ export abstract class ControlFactories extends FormTag {
 
   reference(name: string, attributes?: Attributes): ReferenceControl {
     return this.add(new ReferenceControl(name, attributes));
+  }
+
+  references(name: string, attributes?: Attributes): ReferencesControl {
+    return this.add(new ReferencesControl(name, attributes));
   }
 
   search(name: string, attributes?: Attributes): SearchControl {

@@ -10,6 +10,7 @@ export const formText = /* @__PURE__ */ textsIn({
     INVALID_NUMBER: 'Enter a number, such as %s.',
     INVALID_STEP: 'Enter a value in steps of %s.',
     INVALID_TIME: 'Enter a complete, valid time.',
+    LIST_IS_CUT: '%s of %s. Type more to narrow the list.',
     OPTIONS_FAILED: 'The options could not be loaded.',
     RESTORE: 'Restore',
     SKIPPED_TIME: 'This time does not exist: the clocks went forward.',
@@ -17,6 +18,7 @@ export const formText = /* @__PURE__ */ textsIn({
     TYPE_TO_SEARCH: 'Type to search',
   },
   it: {
+    LIST_IS_CUT: '%s di %s. Continua a scrivere per restringere l’elenco.',
     CHOOSE_FROM_LIST: 'Scegli una voce dall’elenco.',
     CSRF_TOKEN_INVALID: 'Il modulo è scaduto. Ricarica la pagina e riprova.',
     DRAFT_FOUND: 'Ci sono modifiche che non sono mai state salvate.',

@@ -13,6 +13,7 @@ import type {
   Values,
 } from '../schema/declarations.js';
 import type { FieldTypeName } from '../schema/field-type.js';
+import type { Property } from '../schema/property.js';
 import { Schema } from '../schema/schema.js';
 import type { Collection } from '../support/collection.js';
 import { BaseRecord } from './base-record.js';
@@ -26,14 +27,24 @@ import type {
   FieldsOf,
   ModelClass,
   ModelOptions,
+  RelatedRecord,
+  RelationName,
   RelationPath,
+  Tallied,
 } from './model-types.js';
-import { Query, type SortDirection } from './query.js';
+import { type Narrowing, Query, type RelationConditions, type SortDirection } from './query.js';
 import { recordCache } from './record-cache.js';
 import { referenceSource } from './reference-source.js';
 import { assignStore, storeOf } from './registry.js';
-import { type RelationInfo, childRelations, describeRelations } from './relations.js';
+import {
+  type LinkInfo,
+  type RelationInfo,
+  childRelations,
+  describeLinks,
+  describeRelations,
+} from './relations.js';
 import { unserialize } from './serialization.js';
+import { shownLabel } from './shown-label.js';
 import { Transaction, saveMany } from './transaction.js';
 
 type Column<R extends AnyRecord> = ColumnName<FieldsOf<R>>;
@@ -109,7 +120,7 @@ export abstract class ActiveRecord<F extends Fields = Fields> extends BaseRecord
 
   static async firstWhere<R extends AnyRecord, C extends Column<R>>(
     this: ModelClass<R>,
-    ...args: WhereArguments<FieldsOf<R>, C>
+    ...args: WhereArguments<FieldsOf<R>, C, RelationConditions<R>>
   ): Promise<R | null> {
     return new Query(this).where(...args).first();
   }
@@ -201,9 +212,22 @@ export abstract class ActiveRecord<F extends Fields = Fields> extends BaseRecord
     return describeRelations(this.schema);
   }
 
+  /** The models that a link model ties to this one. */
+  static getLinks(): LinkInfo[] {
+    return describeLinks(this.schema);
+  }
+
+  /** The properties that `getLabel()` shows. */
+  static getLabelProperties(this: ModelClass): Property[] {
+    return shownLabel(this).properties;
+  }
+
   /** What a form's reference picker needs in order to search this model by its label and its key. */
-  static getReferenceSource(this: ModelClass): ReferenceSource {
-    return referenceSource(this);
+  static getReferenceSource<R extends AnyRecord>(
+    this: ModelClass<R>,
+    narrow?: (query: Query<R>) => unknown,
+  ): ReferenceSource {
+    return referenceSource(this, narrow as never);
   }
 
   /** The column of a property: `customer_id` for `customerId`. */
@@ -227,7 +251,7 @@ export abstract class ActiveRecord<F extends Fields = Fields> extends BaseRecord
 
   static where<R extends AnyRecord, C extends Column<R>>(
     this: ModelClass<R>,
-    ...args: WhereArguments<FieldsOf<R>, C>
+    ...args: WhereArguments<FieldsOf<R>, C, RelationConditions<R>>
   ): Query<R> {
     return new Query(this).where(...args);
   }
@@ -326,6 +350,43 @@ export abstract class ActiveRecord<F extends Fields = Fields> extends BaseRecord
 
   static oldest<R extends AnyRecord>(this: ModelClass<R>, column?: Column<R>): Query<R> {
     return new Query(this).oldest(column);
+  }
+
+  static whereHas<R extends AnyRecord, Name extends RelationName<R>>(
+    this: ModelClass<R>,
+    relation: Name,
+    narrow?: Narrowing<R, Name>,
+  ): Query<R> {
+    return new Query(this).whereHas(relation, narrow);
+  }
+
+  static whereDoesntHave<R extends AnyRecord, Name extends RelationName<R>>(
+    this: ModelClass<R>,
+    relation: Name,
+    narrow?: Narrowing<R, Name>,
+  ): Query<R> {
+    return new Query(this).whereDoesntHave(relation, narrow);
+  }
+
+  static withCount<R extends AnyRecord, Name extends RelationName<R>>(
+    this: ModelClass<R>,
+    relation: Name,
+    narrow?: Narrowing<R, Name>,
+  ): Query<Tallied<R, `${Name}Count`>> {
+    return new Query(this).withCount(relation, narrow);
+  }
+
+  static withSum<
+    R extends AnyRecord,
+    Name extends RelationName<R>,
+    C extends ColumnOfType<FieldsOf<RelatedRecord<R, Name>>, number>,
+  >(
+    this: ModelClass<R>,
+    relation: Name,
+    column: C,
+    narrow?: Narrowing<R, Name>,
+  ): Query<Tallied<R, `${Name}Sum${Capitalize<C>}`>> {
+    return new Query(this).withSum(relation, column, narrow);
   }
 
   static with<R extends AnyRecord>(this: ModelClass<R>, ...paths: NoInfer<RelationPath<R>>[]): Query<R> {

@@ -5,6 +5,7 @@ import type {
   Fields,
   Inputs,
   KeyOf,
+  KeyPart,
   PropertyName,
   PropertyOfType,
   Row,
@@ -17,6 +18,8 @@ import { loadPart } from '../support/lazy.js';
 import { copy, isEqual, isPlainObject, pick } from '../support/objects.js';
 import { isDeletable, isReferenced } from './dependants.js';
 import { Hooks } from './hooks.js';
+import { increment } from './increment.js';
+import { changeLinks } from './links.js';
 import { readRow, reload, valuesFromRow } from './loading.js';
 import type { AnyRecord, ModelClass, ParentOf, ReferenceName, Relations } from './model-types.js';
 import { deleteRecords, saveRecord, validateRecord } from './persistence.js';
@@ -109,6 +112,24 @@ export abstract class BaseRecord<F extends Fields = Fields> extends Hooks {
       'update',
       Object.keys(values).filter((name) => values[name] !== null),
     );
+  }
+
+  /** Adds to the stored value, whatever that is by now, and gives the result. Other changes are not written. */
+  increment(property: PropertyOfType<F, number>, by = 1): Promise<number> {
+    return increment(this, property, by);
+  }
+
+  /** Links this record to others, all or none, and gives how many links are new. `values` fill a link's other fields. */
+  attach(
+    relation: string,
+    others: KeyPart | Iterable<KeyPart | AnyRecord>,
+    values: Row = {},
+  ): Promise<number> {
+    return changeLinks(this, relation, others, values);
+  }
+
+  detach(relation: string, others: KeyPart | Iterable<KeyPart | AnyRecord>): Promise<number> {
+    return changeLinks(this, relation, others);
   }
 
   /** The record keeps its values. Storing it then fails; `create()` puts it back. */

@@ -5,18 +5,21 @@ import { STATE } from './record-state.js';
 import { addDefinition } from './registry.js';
 import { addGetter } from './relations.js';
 
+/** Models may have had properties of these names before records had the methods. */
+const YIELDING = ['attach', 'detach', 'increment'];
+
 /** Gives a new model class an accessor for each property and a getter for each parent. */
 export function equipModel(
   model: ModelClass & { prototype: object },
   schema: Schema,
   options: ModelOptions,
 ): void {
-  if (options.label) schema.property(options.label);
+  for (const name of [options.label ?? []].flat()) schema.property(name);
 
   for (const property of schema.properties) {
     const { name } = property;
     // A `then` would make every record look like a promise.
-    if (name in model.prototype || name === 'then') {
+    if ((name in model.prototype && !YIELDING.includes(name)) || name === 'then') {
       throw new PairError(
         'INVALID_MODEL',
         `${schema.table} cannot have a property "${name}": records have a method of that name.`,

@@ -1,6 +1,14 @@
 // The types of model classes and their records.
 import type { PageRequest } from '../forms/page-request.js';
-import type { ColumnInputs, Fields, Inputs, PropertyName, Values } from '../schema/declarations.js';
+import type {
+  ColumnInputs,
+  Fields,
+  Inputs,
+  PropertyName,
+  Values,
+  WithoutId,
+} from '../schema/declarations.js';
+import type { Field } from '../schema/field.js';
 import type { Schema } from '../schema/schema.js';
 import type { ActiveRecord } from './active-record.js';
 import type { BaseRecord } from './base-record.js';
@@ -14,11 +22,13 @@ type SpecificMethod =
   | 'convertToStdClass'
   | 'clone'
   | 'getPrevious'
-  | 'populateByRequest';
+  | 'populateByRequest'
+  | 'increment';
 
 /** A record of any model. */
 export interface AnyRecord extends Hooks, Omit<BaseRecord, SpecificMethod> {
   clone(): this;
+  increment(property: never, by?: number): Promise<number>;
   populateByRequest(request: PageRequest, ...properties: string[]): this;
 }
 
@@ -35,8 +45,8 @@ export type RuleResult<F extends Fields> =
   { [P in keyof F]?: string | false | null } | null | undefined | void;
 
 export interface ModelOptions<F extends Fields = Fields> {
-  /** The property that names a record for users. The default is the first string. */
-  label?: PropertyName<F>;
+  /** The property that names a record for users, or several that do together. The default is the first string. */
+  label?: PropertyName<F> | readonly PropertyName<F>[];
   /** Groups of properties whose values may occur together only once. */
   unique?: readonly (readonly PropertyName<F>[])[];
   /** Checks across properties. They run once each property is valid by itself. */
@@ -55,8 +65,6 @@ export type ParentOf<F extends Fields, P extends keyof F> = F[P]['types']['trait
 }
   ? Parent
   : ActiveRecord;
-
-type WithoutId<Name extends string> = Name extends `${infer Short}Id` ? Short : Name;
 
 type ParentGetters<F extends Fields> = {
   [P in ReferenceName<F> & string as `get${Capitalize<WithoutId<P>>}`]: () => Promise<ParentOf<F, P> | null>;
@@ -79,6 +87,22 @@ export type Relations<R> = {
 
 /** A relation, or a path through several, such as `lines.product`. */
 export type RelationPath<R> = (keyof Relations<R> & string) | `${keyof Relations<R> & string}.${string}`;
+
+/** The compiler knows a relation to children only if the model declares its getter. */
+export type RelationName<R> = (keyof Relations<R> & string) | (string & {});
+
+/** A record on the other side of a relation. */
+export type RelatedRecord<R, Name> = Name extends keyof Relations<R>
+  ? Extract<
+      NonNullable<Relations<R>[Name]> extends Iterable<infer Item> ? Item : Relations<R>[Name],
+      AnyRecord
+    >
+  : AnyRecord;
+
+/** A record with a count or a sum, which its queries may name. */
+export type Tallied<R, Name extends string> = R & {
+  readonly [P in Name]: number;
+} & { readonly $fields: Record<Name, Field<number>> };
 
 export type RecordOf<F extends Fields> = ActiveRecord<F> & Values<F> & ParentGetters<F>;
 

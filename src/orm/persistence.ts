@@ -21,6 +21,7 @@ interface BatchOptions extends WriteOptions {
   only?: readonly string[];
   /** Properties that the program has named. One that the store did not send is written even if it looks unchanged. */
   named?: readonly string[];
+  increments?: Row;
 }
 
 /** A write that is ready to go, and what its record needs in order to take in the result. */
@@ -73,7 +74,14 @@ async function prepare(
   const write: Prepared['write'] =
     kind === 'insert'
       ? { type: kind, schema, values }
-      : { type: kind, schema, key: state.requireKey('update'), values, previous };
+      : {
+          type: kind,
+          schema,
+          key: state.requireKey('update'),
+          values,
+          previous,
+          increments: options.increments,
+        };
   return { record, write, before, outgoing };
 }
 
@@ -179,6 +187,7 @@ export async function saveRecord(
   record: AnyRecord,
   kind?: SaveKind,
   only?: readonly string[],
+  increments?: Row,
 ): Promise<true> {
   const state = record[STATE];
   const names = only?.map((name) => state.schema.property(name).name);
@@ -190,7 +199,7 @@ export async function saveRecord(
   // The later hooks run outside the queue, so that they may save the record again.
   const chosen = await state.writes.run(async () => {
     const actual = kind ?? (await chooseKind(state));
-    await writeAll([record], [actual], { only: names, named: names, origin: state });
+    await writeAll([record], [actual], { only: names, named: names, origin: state, increments });
     return actual;
   });
 

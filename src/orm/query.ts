@@ -1,20 +1,33 @@
 import { filterRows } from '../query/evaluate.js';
-import { orderable } from '../query/conditions.js';
-import { Filter } from '../query/filter.js';
-import type { Aggregate, Direction, QueryData, Sort } from '../query/query-data.js';
+import { isAcross, orderable } from '../query/conditions.js';
+import { type DateColumn, Filter } from '../query/filter.js';
+import type { Aggregate, Direction, Link, Period, QueryData, Sort, Tally } from '../query/query-data.js';
 import { type Selection, type Write, selectKeys } from '../query/store.js';
-import type { ColumnName, ColumnOfType, Columns, Inputs, Row } from '../schema/declarations.js';
+import type { ColumnName, ColumnOfType, Columns, Inputs, Key, Row } from '../schema/declarations.js';
+import type { Property } from '../schema/property.js';
+import type { Schema } from '../schema/schema.js';
 import { Collection } from '../support/collection.js';
 import { PairError, describeValue, wholeNumber } from '../support/errors.js';
-import { copy, mapValues } from '../support/objects.js';
-import { type LiveOptions, watchResult } from './live-query.js';
+import { capitalize } from '../support/names.js';
+import { copy, mapValues, own, pick } from '../support/objects.js';
+import { linkFor, tallyProperty } from './links.js';
+import { type LiveOptions, watch, watchResult } from './live-query.js';
 import { hydrate, readRows } from './loading.js';
-import type { AnyRecord, FieldsOf, ModelClass, RelationPath } from './model-types.js';
+import type {
+  AnyRecord,
+  FieldsOf,
+  ModelClass,
+  RelatedRecord,
+  RelationName,
+  RelationPath,
+  Tallied,
+} from './model-types.js';
 import { deleteRecords, saveRecords } from './persistence.js';
 import { STATE } from './record-state.js';
-import { loadEagerly, schemasAlong } from './relations.js';
+import { neighboursOf } from './registry.js';
+import { loadEagerly, modelOf, relationNamed, schemasAlong } from './relations.js';
 import { retryOnConflict } from './retry.js';
-import { forLog, withStore } from './store-access.js';
+import { acrossReader, withReader } from './store-access.js';
 import { GroupedQuery, type TotalsSource, readTotals } from './totals.js';
 import type { Transaction } from './transaction.js';
 
@@ -29,14 +42,25 @@ export interface Paginated<R> {
   lastPage: number;
 }
 
+/** Narrows the records on the other side of a relation. */
+export type Narrowing<R, Name> = (query: Query<RelatedRecord<R, Name>>) => unknown;
+
+/** What a group in brackets can also ask. */
+export interface RelationConditions<R> {
+  whereHas<Name extends RelationName<R>>(relation: Name, narrow?: Narrowing<R, Name>): this;
+  whereDoesntHave<Name extends RelationName<R>>(relation: Name, narrow?: Narrowing<R, Name>): this;
+  orWhereHas<Name extends RelationName<R>>(relation: Name, narrow?: Narrowing<R, Name>): this;
+}
+
 /** A query on one model. Its building methods change it and return it; `clone()` branches off. */
-export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>> {
+export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>, RelationConditions<R>> {
   readonly #model: ModelClass<R>;
   readonly #transaction: Transaction | undefined;
   #sort: Sort[] = [];
   #offset: number | undefined;
   #limit: number | undefined;
   #eager: string[] = [];
+  #tallies: Record<string, Tally> | undefined;
   #signal: AbortSignal | undefined;
 
   /** @internal */
@@ -44,10 +68,62 @@ export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>> {
     super(model.schema);
     this.#model = model;
     this.#transaction = transaction;
+    this.#tallies = copy(data.tallies);
     this.whereAll(data.where ?? []);
     for (const { property, direction } of data.sort ?? []) this.#addSort(property, direction);
     if (data.offset !== undefined) this.offset(data.offset);
     if (data.limit !== undefined) this.limit(data.limit);
+  }
+
+  /** Keeps the records that have any child, linked record or parent of that relation, or any that `narrow` leaves. */
+  whereHas<Name extends RelationName<R>>(relation: Name, narrow?: Narrowing<R, Name>): this {
+    return this.add({ op: 'has', ...this.#link(relation, narrow) });
+  }
+
+  whereDoesntHave<Name extends RelationName<R>>(relation: Name, narrow?: Narrowing<R, Name>): this {
+    return this.add({ op: 'hasNo', ...this.#link(relation, narrow) });
+  }
+
+  orWhereHas<Name extends RelationName<R>>(relation: Name, narrow?: Narrowing<R, Name>): this {
+    return this.orWhere((group) => group.whereHas(relation, narrow));
+  }
+
+  /** Gives each record `ordersCount`, by which the query can then filter and sort. */
+  withCount<Name extends RelationName<R>>(
+    relation: Name,
+    narrow?: Narrowing<R, Name>,
+  ): Query<Tallied<R, `${Name}Count`>> {
+    return this.#addTally(`${relation}Count`, this.#link(relation, narrow));
+  }
+
+  /** Likewise `ordersSumTotal`. */
+  withSum<Name extends RelationName<R>, C extends ColumnOfType<FieldsOf<RelatedRecord<R, Name>>, number>>(
+    relation: Name,
+    column: C,
+    narrow?: Narrowing<R, Name>,
+  ): Query<Tallied<R, `${Name}Sum${Capitalize<C>}`>> {
+    const { schema, through } = relationNamed(this.schema, relation);
+    const { name } = schema.reach(column);
+    const sum = through ? `${through.parent.name}.${name}` : name;
+    return this.#addTally(`${relation}Sum${name.split('.').map(capitalize).join('')}`, {
+      ...this.#link(relation, narrow),
+      sum,
+    });
+  }
+
+  /**
+   * Adds another query's conditions, with the tallies that they name.
+   * @internal
+   */
+  narrowBy(other: Query<R>): this {
+    if (other.#tallies) this.#tallies = { ...this.#tallies, ...other.#tallies };
+    return this.whereAll(other.getConditions());
+  }
+
+  /** @internal */
+  override column(name: string): Property {
+    const tally = own(this.#tallies, name);
+    return tally ? tallyProperty(this.schema, name, tally) : super.column(name);
   }
 
   /** Adds a sort key after those already given. */
@@ -106,6 +182,7 @@ export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>> {
     return {
       where: this.getConditions(),
       sort: copy(this.#sort),
+      ...(this.#tallies && { tallies: copy(this.#tallies) }),
       ...(this.#offset !== undefined && { offset: this.#offset }),
       ...(this.#limit !== undefined && { limit: this.#limit }),
     };
@@ -117,6 +194,14 @@ export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>> {
 
   async first(): Promise<R | null> {
     return (await this.#read({ limit: Math.min(this.#limit ?? 1, 1) })).items.first();
+  }
+
+  /** The keys of the matching records, in order. */
+  keys(): Promise<Key[]> {
+    const query = this.toJSON();
+    return withReader(this.#source(), query, (reader) =>
+      selectKeys(reader, this.schema, query, this.#signal),
+    );
   }
 
   /** One page, and the total. It stands in for any limit and offset. */
@@ -135,17 +220,15 @@ export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>> {
    */
   async *batches(size = 500): AsyncGenerator<Collection<R>> {
     wholeNumber('The batch size', size, 1);
-    const where = this.getConditions();
-    const keys = await withStore(this.schema, this.#transaction, 'select keys', (store) =>
-      selectKeys(store, this.schema, this.toJSON(), this.#signal),
-    );
+    const { schema } = this;
+    const query = this.toJSON();
+    const keys = await this.keys();
     for (let start = 0; start < keys.length; start += size) {
       const rows = await readRows(this.schema, keys.slice(start, start + size), this.#transaction);
-      const matches = filterRows(
-        this.schema,
-        rows.filter((row) => row !== null),
-        where,
-      );
+      const found = rows.filter((row) => row !== null);
+      const matches = isAcross(schema, query)
+        ? await (await acrossReader(this.#transaction, this.#signal)).filter(schema, found, query)
+        : filterRows(schema, found, query.where);
       if (matches.length > 0) yield (await this.#toRecords(matches)).items;
     }
   }
@@ -175,8 +258,11 @@ export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>> {
     return this.#total('max', column);
   }
 
-  groupBy<C extends ColumnName<FieldsOf<R>>>(column: C): GroupedQuery<FieldsOf<R>, Columns<FieldsOf<R>>[C]> {
-    return new GroupedQuery(this.#source(), column);
+  groupBy<C extends ColumnName<FieldsOf<R>>>(column: C): GroupedQuery<FieldsOf<R>, Columns<FieldsOf<R>>[C]>;
+  /** The groups are named `2026-03-09`, `2026-W11`, `2026-03` or `2026`. */
+  groupBy(column: DateColumn<FieldsOf<R>>, period: Period): GroupedQuery<FieldsOf<R>, string | null>;
+  groupBy(column: string, period?: Period): unknown {
+    return new GroupedQuery(this.#source(), column, period);
   }
 
   /** Sets the values on every match, all or none, with hooks and validation. Gives how many matched. */
@@ -205,14 +291,58 @@ export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>> {
     const read = async (): Promise<{ result: [Collection<R>, number]; contents: unknown }> => {
       const { items, total, related } = await query.#read();
       const rows = [...items, ...related].map((record) => record[STATE].standing);
-      return { result: [items, total], contents: [total, rows] };
+      const tallies = items.map((record) =>
+        pick(record as unknown as Row, Object.keys(query.#tallies ?? {})),
+      );
+      return { result: [items, total], contents: [total, rows, [...tallies]] };
     };
-    const schemas = [this.schema, ...schemasAlong(this.schema, this.#eager)];
-    return watchResult(schemas, read, (result) => listener(...result), options);
+    return watchResult(this.#schemasRead(), read, (result) => listener(...result), options);
+  }
+
+  /** Calls the listener after each transaction, in any tab, on a table that the query may read. Returns the way to stop. */
+  onChange(listener: () => void, signal?: AbortSignal): () => void {
+    return watch(this.#schemasRead(), listener, signal);
+  }
+
+  /**
+   * Whether the store says that it answers every part of this itself.
+   * @internal
+   */
+  async isAnsweredByStore(): Promise<boolean> {
+    return (await acrossReader(this.#transaction)).isAnswered(this.schema, this.toJSON());
+  }
+
+  #schemasRead(): Schema[] {
+    const { schema } = this;
+    const others = this.#tallies || isAcross(schema, this.toJSON()) ? neighboursOf(schema) : [];
+    return [schema, ...schemasAlong(schema, this.#eager), ...others];
+  }
+
+  /** @internal */
+  protected override newGroup(): Query<R> {
+    return new Query(this.#model, { tallies: this.#tallies });
+  }
+
+  #link(name: string, narrow: ((query: never) => unknown) | undefined): Link {
+    const relation = relationNamed(this.schema, name);
+    const query = new Query(modelOf(relation));
+    narrow?.(query as never);
+    const { where, tallies, limit, offset } = query.toJSON();
+    if (limit !== undefined || offset)
+      throw new PairError('INVALID_QUERY', `A condition on ${name} takes no limit or offset.`);
+    return linkFor(relation, this.schema, { where, ...(tallies && { tallies }) });
+  }
+
+  #addTally(name: string, tally: Tally): never {
+    if (name in new this.#model())
+      throw new PairError('INVALID_QUERY', `${this.table} already has a member ${name}.`);
+    this.#tallies = { ...this.#tallies, [name]: tally };
+    this.column(name);
+    return this as never;
   }
 
   #addSort(column: string, direction: string): this {
-    const { name } = orderable(this.schema, column);
+    const { name } = orderable(this, column);
     if (!/^(?:asc|desc)$/i.test(direction)) {
       throw new PairError(
         'INVALID_QUERY',
@@ -225,13 +355,17 @@ export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>> {
 
   #select(overrides?: QueryData): Promise<Selection> {
     const query = { ...this.toJSON(), ...overrides };
-    return withStore(this.schema, this.#transaction, `select ${forLog(this.schema, query)}`, (store) =>
-      store.select(this.schema, query, this.#signal),
-    );
+    return withReader(this.#source(), query, (reader) => reader.select(this.schema, query, this.#signal));
   }
 
   async #toRecords(rows: Row[]): Promise<{ items: Collection<R>; related: AnyRecord[] }> {
     const records = await hydrate(this.#model, rows, this.#transaction);
+    if (this.#tallies) {
+      const tallies = await (
+        await acrossReader(this.#transaction, this.#signal)
+      ).tally(this.schema, rows, this.#tallies);
+      for (const [index, record] of records.entries()) Object.assign(record, tallies[index]);
+    }
     return { items: new Collection(records), related: await loadEagerly(this.schema, records, this.#eager) };
   }
 
@@ -244,6 +378,8 @@ export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>> {
     return {
       schema: this.schema,
       where: this.getConditions(),
+      tallies: this.#tallies,
+      columns: this,
       transaction: this.#transaction,
       signal: this.#signal,
     };

@@ -7,7 +7,7 @@ import { AUDIT_PROPERTIES } from '../schema/schema.js';
 import { Translator } from '../support/translator.js';
 import type { AnyRecord, FieldsOf } from './model-types.js';
 import { type RecordState, STATE } from './record-state.js';
-import { referenceSource } from './reference-source.js';
+import { type Narrow, referenceSource } from './reference-source.js';
 import { modelOf, parentRelation } from './relations.js';
 import { subtreeOf } from './subtree.js';
 
@@ -23,9 +23,10 @@ function addControl(
   if (isGeneratedKey || (settings.primary && isLoaded)) return form.hidden(name);
   if (settings.reference) {
     const model = modelOf(parentRelation(schema, property));
-    const barred =
-      settings.reference.acyclic && isLoaded ? () => subtreeOf(model, property, key!) : undefined;
-    return form.reference(name).source(referenceSource(model, barred));
+    const leaveOutSubtree: Narrow = async (query) =>
+      void query.whereNotIn(schema.key[0]!.name, await subtreeOf(model, property, key!));
+    const narrow = settings.reference.acyclic && isLoaded ? leaveOutSubtree : undefined;
+    return form.reference(name).source(referenceSource(model, narrow));
   }
 
   const choices = new Map(limits.choices?.map((choice) => [choice, property.labelOf(choice)]));
@@ -46,6 +47,8 @@ function addControl(
       return form.number(name).integer();
     case 'float':
       return form.number(name);
+    case 'decimal':
+      return form.number(name).places(limits.scale!, limits.currency);
     case 'enum': {
       const select = form.select(name).options(choices);
       return settings.nullable || value === null ? select.empty() : select;

@@ -3,7 +3,7 @@ import { type TemplateResult, html } from 'lit/html.js';
 import type { Property } from '../schema/property.js';
 import type { Schema } from '../schema/schema.js';
 import { PairError, describeValue } from '../support/errors.js';
-import { type DateFormat, formatDate, formatDateTime, formatNumber } from '../support/format.js';
+import { type DateFormat, formatDate, formatDateTime } from '../support/format.js';
 import { isProvisional } from '../support/provisional-keys.js';
 import { Translator } from '../support/translator.js';
 import type { AnyRecord } from './model-types.js';
@@ -30,7 +30,7 @@ const isUnsentKey = (schema: Schema, value: unknown): boolean =>
   isProvisional(value) && findStore(schema)?.isUnsent !== undefined;
 
 function propertyHtml(schema: Schema, property: Property, value: unknown): unknown {
-  const { type, limits, settings } = property;
+  const { type, settings } = property;
   if (value === null) return '';
   if ((settings.autoIncrement || settings.reference) && isUnsentKey(schema, value))
     return Translator.do('PROVISIONAL_KEY');
@@ -41,11 +41,8 @@ function propertyHtml(schema: Schema, property: Property, value: unknown): unkno
       .flat()
       .map((choice) => property.labelOf(choice))
       .join(', ');
-  if (type.name !== 'float' || settings.reference) return valueHtml(value);
-
-  const { decimals } = limits;
-  const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
-  return formatNumber(value as number, decimals === undefined ? undefined : digits);
+  const isAmount = type.name === 'float' || type.name === 'decimal';
+  return isAmount ? property.formatAmount(value as number) : valueHtml(value);
 }
 
 /** A property, an extra column, or a method written with or without `()`. */
@@ -83,21 +80,23 @@ export function formatProperty(
   return value && (withTime ? formatDateTime : formatDate)(value, format);
 }
 
-/** The property that names a record for users. */
-export function labelProperty(schema: Schema): Property | undefined {
+/** The properties that name a record for users. */
+export function labelProperties(schema: Schema): Property[] {
   const { label } = definitionOf(schema).options;
-  if (label) return schema.property(label);
+  if (label) return [label].flat().map((name) => schema.property(name));
   const strings = schema.properties.filter(
     ({ settings }) => settings.type?.name === 'string' && settings.limits.format !== 'password',
   );
-  return strings.find(({ settings }) => !settings.primary) ?? strings[0];
+  return [strings.find(({ settings }) => !settings.primary) ?? strings[0] ?? []].flat();
 }
 
 export function recordLabel({ schema, values, key }: RecordState): string {
-  const name = labelProperty(schema)?.name;
-  const label = name && values[name];
-  if (label instanceof Date) return formatDateTime(label);
-  const show = (part: unknown): string =>
-    isUnsentKey(schema, part) ? Translator.do('PROVISIONAL_KEY') : String((part as string | null) ?? '');
-  return show(label) || `#${[key].flat().map(show).join('/')}`;
+  const show = (part: unknown): string => {
+    if (part instanceof Date) return formatDateTime(part);
+    return isUnsentKey(schema, part)
+      ? Translator.do('PROVISIONAL_KEY')
+      : String((part as string | null) ?? '');
+  };
+  const parts = labelProperties(schema).map(({ name }) => show(values[name]));
+  return parts.filter(Boolean).join(' ') || `#${[key].flat().map(show).join('/')}`;
 }

@@ -23,9 +23,11 @@ export interface Relation {
   schema: Schema;
   /** The child's property that holds the parent's key. */
   reference: Property;
+  /** The link model, whose `reference` that then is, and its relation to the other side. */
+  through?: { schema: Schema; parent: Relation };
 }
 
-const discovered = new WeakMap<Schema, { version: number; children: Relation[] }>();
+const discovered = new WeakMap<Schema, { version: number; children: Relation[]; links: Relation[] }>();
 
 function refersTo(child: Schema, reference: Property, parent: Schema): boolean {
   const { target } = reference.settings.reference!;
@@ -51,9 +53,32 @@ export function childRelations(schema: Schema): Relation[] {
       return { name, kind: 'children', schema: child, reference };
     });
   });
-  discovered.set(schema, { version: registryVersion, children });
-  for (const { name } of children) addGetter(definitionOf(schema).base, name);
+  const links = children
+    .flatMap(linkThrough)
+    .filter((link) => !children.some(({ name }) => name === link.name));
+  discovered.set(schema, { version: registryVersion, children, links });
+  for (const { name } of [...children, ...links]) addGetter(definitionOf(schema).base, name);
   return children;
+}
+
+/** A model whose key is two references links their models. */
+function linkThrough({ schema, reference }: Relation): Relation[] {
+  const [other, ...more] = schema.key.filter((property) => property !== reference);
+  if (!reference.settings.primary || !other?.settings.reference || more.length > 0) return [];
+  try {
+    const parent = parentRelation(schema, other);
+    const suffix = other.parentTable === reference.parentTable ? `By${capitalize(reference.shortName)}` : '';
+    const name = camelCase(parent.schema.table) + suffix;
+    return [{ name, kind: 'children', schema: parent.schema, reference, through: { schema, parent } }];
+  } catch {
+    // The other model is not declared yet. Once it is, relations are looked for again.
+    return [];
+  }
+}
+
+function linkRelations(schema: Schema): Relation[] {
+  childRelations(schema);
+  return discovered.get(schema)!.links;
 }
 
 export function parentRelation(schema: Schema, reference: Property): Relation {
@@ -62,7 +87,7 @@ export function parentRelation(schema: Schema, reference: Property): Relation {
 
 export function relationNamed(schema: Schema, name: string): Relation {
   const reference = schema.references.find(({ shortName }) => shortName === name);
-  const children = childRelations(schema);
+  const children = [...childRelations(schema), ...linkRelations(schema)];
   const relation = reference
     ? parentRelation(schema, reference)
     : children.find((child) => child.name === name);
@@ -92,14 +117,15 @@ export function addGetter(model: ModelClass, name: string): void {
   });
 }
 
-export function modelOf({ kind, schema, reference }: Relation): ModelClass {
+export function modelOf({ kind, schema, reference, through }: Relation): ModelClass {
+  if (through) return modelOf(through.parent);
   const { target } = reference.settings.reference!;
   return kind === 'parent' && typeof target === 'function'
     ? (target() as ModelClass)
     : definitionOf(schema).model;
 }
 
-export interface RelationInfo extends Omit<Relation, 'schema'> {
+export interface RelationInfo extends Omit<Relation, 'schema' | 'through'> {
   /** The model on the other side. */
   model: ModelClass;
 }
@@ -114,6 +140,27 @@ export function describeRelations(schema: Schema): RelationInfo[] {
     kind: relation.kind,
     reference: relation.reference,
     model: modelOf(relation),
+  }));
+}
+
+/** A many-to-many relation. */
+export interface LinkInfo {
+  name: string;
+  /** The model on the other side. */
+  model: ModelClass;
+  /** The link model, with its references to this side and to the other. */
+  through: ModelClass;
+  near: Property;
+  other: Property;
+}
+
+export function describeLinks(schema: Schema): LinkInfo[] {
+  return linkRelations(schema).map((relation) => ({
+    name: relation.name,
+    model: modelOf(relation),
+    through: definitionOf(relation.through!.schema).model,
+    near: relation.reference,
+    other: relation.through!.parent.reference,
   }));
 }
 
@@ -173,6 +220,21 @@ async function readRelation(
   relation: Relation,
   model?: ModelClass,
 ): Promise<unknown[]> {
+  const { through } = relation;
+  if (through) {
+    const shares = (await readRelation(records, {
+      ...relation,
+      schema: through.schema,
+      through: undefined,
+    })) as Collection<AnyRecord>[];
+    await readAndKeep(
+      shares.flatMap((share) => share.toArray()),
+      through.parent,
+    );
+    return shares.map(
+      (share) => new Collection(share.toArray().flatMap((link) => peekRelated(link, through.parent) ?? [])),
+    );
+  }
   const links = records.map((record) => linkOf(record, relation));
   const keys = [...new Set(links)].filter((key) => key !== null);
   const isParent = relation.kind === 'parent';
@@ -231,6 +293,7 @@ function branchesOf(schema: Schema, paths: readonly string[]): [Relation, string
 export function schemasAlong(schema: Schema, paths: readonly string[]): Schema[] {
   return branchesOf(schema, paths).flatMap(([relation, rest]) => [
     relation.schema,
+    relation.through?.schema ?? relation.schema,
     ...schemasAlong(relation.schema, rest),
   ]);
 }
@@ -252,13 +315,13 @@ export async function loadEagerly(
   return (await Promise.all(branches)).flat();
 }
 
-/** The children by every reference, or by those of one model. */
 /** Minifiers rename classes, so `SolarPlant` is matched with the table `solar_plants`. */
 const namesTable = (name: string, table: string): boolean =>
   ['', 's', 'es'].some(
     (plural) => snakeCase(table).replace(/ies$/, 'ys') === snakeCase(name).replace(/ies$/, 'ys') + plural,
   );
 
+/** The children by every reference, or by those of one model. */
 export async function getRelateds(
   record: AnyRecord,
   given?: ModelClass | string,

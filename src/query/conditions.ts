@@ -8,10 +8,13 @@ import { compareRanks, fold } from '../support/collation.js';
 import { PairError, describeValue } from '../support/errors.js';
 import { isEqual } from '../support/objects.js';
 import { compileLike } from './like.js';
-import type { Comparison, Condition, DatePart } from './query-data.js';
+import type { Aggregate, Comparison, Condition, DatePart, QueryData } from './query-data.js';
 
 type ValueTest = (value: NonNullable<unknown>) => boolean;
-type ValueCondition = Exclude<Extract<Condition, { property: string }>, { op: 'null' | 'notNull' }>;
+type ValueCondition = Exclude<
+  Extract<Condition, { property: string }>,
+  { op: 'null' | 'notNull' | 'has' | 'hasNo' }
+>;
 
 export const ORDER_TESTS: Record<Comparison, (order: number) => boolean> = {
   '=': (order) => order === 0,
@@ -22,7 +25,7 @@ export const ORDER_TESTS: Record<Comparison, (order: number) => boolean> = {
   '>=': (order) => order >= 0,
 };
 
-export function orderable(schema: Schema, name: string): Property {
+export function orderable(schema: Pick<Schema, 'table' | 'column'>, name: string): Property {
   const property = schema.column(name);
   if (property.type.rank) return property;
   throw new PairError(
@@ -109,5 +112,18 @@ export function compileCondition(schema: Schema, condition: Condition): (row: Ro
 /** The names of the properties that a condition looks at. */
 export function propertiesOf(condition: Condition): string[] {
   if ('conditions' in condition) return condition.conditions.flatMap(propertiesOf);
+  if ('table' in condition) return [`${condition.table}.${condition.column}`];
   return condition.op === 'search' ? condition.properties : [condition.property];
+}
+
+export function namesIn({ where = [], sort = [] }: QueryData): string[] {
+  return [...where.flatMap(propertiesOf), ...sort.map(({ property }) => property)];
+}
+
+/** Whether it asks for more than a plain store is given: another table, or a period. */
+export function isAcross(schema: Schema, question: QueryData & Partial<Aggregate>): boolean {
+  const { property, groupBy, period, tallies = {} } = question;
+  const isFar = (name = ''): boolean =>
+    name.includes('.') || (!schema.find(name) && Object.hasOwn(tallies, name));
+  return period !== undefined || [...namesIn(question), property, groupBy].some(isFar);
 }

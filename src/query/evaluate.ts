@@ -3,6 +3,7 @@ import type { Row } from '../schema/declarations.js';
 import { compareKeys, identify } from '../schema/keys.js';
 import type { Schema } from '../schema/schema.js';
 import { compareRanks } from '../support/collation.js';
+import { fromUnits, refuseMorePlaces } from '../support/decimals.js';
 import { groupBy } from '../support/objects.js';
 import { compileCondition, orderable } from './conditions.js';
 import type { Aggregate, Condition, GroupTotal, QueryData, Sort } from './query-data.js';
@@ -53,10 +54,16 @@ function sum(numbers: readonly number[]): number {
   return total + lost;
 }
 
+function sumDecimals(name: string, numbers: readonly number[], scale: number): number {
+  const units = numbers.map((number) => Math.round(number * 10 ** scale));
+  if (numbers.some((number, index) => units[index]! / 10 ** scale !== number)) refuseMorePlaces(name);
+  return fromUnits(sum(units), scale);
+}
+
 function totalOf(schema: Schema, rows: Row[], { fn, property }: Aggregate): unknown {
   if (fn === 'count') return rows.length;
 
-  const { name } = orderable(schema, property!);
+  const { name, limits } = orderable(schema, property!);
   const filled = rows.filter((row) => row[name] != null);
   if (fn === 'min' || fn === 'max') {
     return (
@@ -64,7 +71,8 @@ function totalOf(schema: Schema, rows: Row[], { fn, property }: Aggregate): unkn
       null
     );
   }
-  const total = sum(filled.map((row) => Number(row[name])));
+  const numbers = filled.map((row) => Number(row[name]));
+  const total = limits.scale === undefined ? sum(numbers) : sumDecimals(name, numbers, limits.scale);
   if (fn === 'sum') return total;
   return filled.length > 0 ? total / filled.length : null;
 }

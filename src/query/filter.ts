@@ -13,11 +13,11 @@ export type Operand<F extends Fields, C extends ColumnName<F>> = Input<NonNullab
 /** A value alone means equality. */
 export type Compared<T> = [value: T] | [operator: Comparison | '<>', value: T];
 
-export type WhereArguments<F extends Fields, C extends ColumnName<F>> =
+export type WhereArguments<F extends Fields, C extends ColumnName<F>, Group = unknown> =
   | [column: C, value: Operand<F, C>]
   | [column: C, operator: Comparison | '<>', value: Operand<F, C>]
   | [column: C, operator: 'like' | 'not like', pattern: string]
-  | [group: (group: Filter<F>) => unknown];
+  | [group: (group: Filter<F> & Group) => unknown];
 
 export type DateColumn<F extends Fields> = ColumnOfType<F, Date | string>;
 
@@ -29,12 +29,13 @@ const SEARCHABLE_TYPES: FieldTypeName[] = [
   'date',
   'integer',
   'float',
+  'decimal',
   'csv',
   'set',
 ];
 
 /** The conditions of a query. Each method adds one and returns the same object. AND binds tighter than OR. */
-export class Filter<F extends Fields = Fields> {
+export class Filter<F extends Fields = Fields, Group = unknown> {
   readonly schema: Schema;
   /** The alternatives, each a list of conditions that must all hold. */
   #branches: Condition[][] = [[]];
@@ -46,12 +47,12 @@ export class Filter<F extends Fields = Fields> {
   }
 
   /** A comparison, or a function that builds a group in brackets. A comparison with null is false. */
-  where<C extends ColumnName<F>>(...args: WhereArguments<F, C>): this {
+  where<C extends ColumnName<F>>(...args: WhereArguments<F, C, Group>): this {
     const condition = this.#toCondition(args);
-    return condition ? this.#add(condition) : this;
+    return condition ? this.add(condition) : this;
   }
 
-  orWhere<C extends ColumnName<F>>(...args: WhereArguments<F, C>): this {
+  orWhere<C extends ColumnName<F>>(...args: WhereArguments<F, C, Group>): this {
     const condition = this.#toCondition(args);
     if (condition) this.#branches.push([condition]);
     return this;
@@ -68,22 +69,22 @@ export class Filter<F extends Fields = Fields> {
   /** Both ends are included. */
   whereBetween<C extends ColumnName<F>>(column: C, range: readonly [Operand<F, C>, Operand<F, C>]): this {
     if (!Array.isArray(range) || range.length !== 2) this.#refuse(column, 'whereBetween takes [from, to]');
-    return this.#add(this.#compare(column, ['>=', range[0]])).#add(this.#compare(column, ['<=', range[1]]));
+    return this.add(this.#compare(column, ['>=', range[0]])).add(this.#compare(column, ['<=', range[1]]));
   }
 
   whereNull(column: ColumnName<F>): this {
-    return this.#add({ op: 'null', property: this.schema.column(column).name });
+    return this.add({ op: 'null', property: this.column(column).name });
   }
 
   whereNotNull(column: ColumnName<F>): this {
-    return this.#add({ op: 'notNull', property: this.schema.column(column).name });
+    return this.add({ op: 'notNull', property: this.column(column).name });
   }
 
   /** A `set` or `csv` field holds this item. */
   whereContains(column: ColumnOfType<F, string[]>, item: string): this {
     const property = this.#ofType(column, ['set', 'csv']);
     property.cast([item]);
-    return this.#add({ op: 'contains', property: property.name, value: item });
+    return this.add({ op: 'contains', property: property.name, value: item });
   }
 
   /** Compares the day, as `YYYY-MM-DD`. */
@@ -136,20 +137,39 @@ export class Filter<F extends Fields = Fields> {
     return copy([...either, ...this.#overall]);
   }
 
+  /**
+   * What a name stands for in this query.
+   * @internal
+   */
+  column(name: string): Property {
+    return this.schema.reach(name);
+  }
+
   /** @internal */
-  protected copyConditionsFrom(other: Filter<F>): void {
+  get table(): string {
+    return this.schema.table;
+  }
+
+  /** @internal */
+  protected newGroup(): Pick<Filter, 'getConditions'> {
+    return new Filter(this.schema);
+  }
+
+  /** @internal */
+  protected copyConditionsFrom(other: Filter<F, Group>): void {
     this.#branches = copy(other.#branches);
     this.#overall = copy(other.#overall);
   }
 
-  #add(condition: Condition): this {
+  /** @internal */
+  protected add(condition: Condition): this {
     this.#branches.at(-1)!.push(condition);
     return this;
   }
 
   #toCondition([first, ...compared]: unknown[]): Condition | undefined {
     if (typeof first !== 'function') return this.#compare(first as string, compared);
-    const group = new Filter<F>(this.schema);
+    const group = this.newGroup();
     first(group);
     const conditions = group.getConditions();
     return conditions.length > 0 ? allOf(conditions) : undefined;
@@ -165,23 +185,23 @@ export class Filter<F extends Fields = Fields> {
     }
 
     const op = this.#operator(column, compared);
-    const property = op === '=' || op === '!=' ? this.schema.column(column) : orderable(this.schema, column);
+    const property = op === '=' || op === '!=' ? this.column(column) : orderable(this, column);
     return { op, property: property.name, value: this.#operand(property, compared.at(-1)) };
   }
 
   #addList(op: 'in' | 'notIn', column: string, operands: Iterable<unknown>): this {
-    const property = this.schema.column(column);
+    const property = this.column(column);
     if (typeof operands !== 'object' || !(Symbol.iterator in Object(operands)))
       this.#refuse(column, 'it takes a list of values');
     const values = Array.from(operands, (operand) => this.#operand(property, operand));
-    return this.#add({ op, property: property.name, values });
+    return this.add({ op, property: property.name, values });
   }
 
   #addPart(part: DatePart, column: string, compared: unknown[]): this {
     const { name } = this.#ofType(column, part === 'time' ? ['datetime'] : ['date', 'datetime']);
     const value = toPartValue(part, compared.at(-1));
     if (value === undefined) this.#refuse(column, `${describeValue(compared.at(-1))} is not a valid ${part}`);
-    return this.#add({ op: this.#operator(column, compared), property: name, part, value });
+    return this.add({ op: this.#operator(column, compared), property: name, part, value });
   }
 
   #operator(column: string, compared: unknown[]): Comparison {
@@ -192,11 +212,13 @@ export class Filter<F extends Fields = Fields> {
 
   #operand(property: Property, value: unknown): unknown {
     if (property.type.name === 'file') this.#refuse(property.name, 'a file can only be tested for null');
-    return property.serialize(property.cast(value));
+    const cast = property.cast(value);
+    // Rounding a decimal would move the bound.
+    return typeof value === 'number' ? value : property.serialize(cast);
   }
 
   #ofType(column: string, types: readonly FieldTypeName[]): Property {
-    const property = this.schema.column(column);
+    const property = this.column(column);
     if (types.includes(property.type.name)) return property;
     return this.#refuse(
       column,

@@ -1,4 +1,4 @@
-// A query as plain data: it survives JSON. Names are property names, and instants are ISO 8601 strings.
+// A query as plain data: it survives JSON. Names are properties, paths through parents or tallies, and instants are ISO 8601 strings.
 
 import type { Key } from '../schema/declarations.js';
 
@@ -7,7 +7,30 @@ export type Comparison = '=' | '!=' | '<' | '<=' | '>' | '>=';
 /** A part of a day or an instant. Those of an instant are taken in the local time zone. */
 export type DatePart = 'date' | 'year' | 'month' | 'day' | 'time';
 
+/** Which rows are meant. */
+export interface Scope {
+  /** All of these must hold. */
+  where?: Condition[];
+  /** The counts and sums that may be named like properties. */
+  tallies?: Record<string, Tally>;
+}
+
+/** The rows of `table` in that scope whose `column` equals this row's `property`. One is a reference to the other. */
+export interface Link extends Scope {
+  property: string;
+  table: string;
+  column: string;
+}
+
+/** The number of those rows, or the sum of one of their values. It is 0 where there are none. */
+export interface Tally extends Link {
+  sum?: string;
+}
+
+export type Period = 'day' | 'week' | 'month' | 'year';
+
 export type Condition =
+  | ({ op: 'has' | 'hasNo' } & Link)
   | { op: 'and' | 'or'; conditions: Condition[] }
   | { op: Comparison; property: string; value: unknown; part?: DatePart }
   | { op: 'in' | 'notIn'; property: string; values: unknown[] }
@@ -26,9 +49,7 @@ export interface Sort {
   direction: Direction;
 }
 
-export interface QueryData {
-  /** All of these must hold. */
-  where?: Condition[];
+export interface QueryData extends Scope {
   /** Ties, and a query with no sort, go by ascending key. */
   sort?: Sort[];
   /** Keeps only the rows whose key is greater, which pages through a changing table without a gap. */
@@ -37,11 +58,14 @@ export interface QueryData {
   limit?: number;
 }
 
-export interface Aggregate {
+export interface Aggregate extends Pick<Scope, 'tallies'> {
   fn: 'count' | 'sum' | 'avg' | 'min' | 'max';
   /** What to total. `count` needs none. */
   property?: string;
   groupBy?: string;
+  /** Groups days or instants by their period. That of an instant is taken in `timeZone`. */
+  period?: Period;
+  timeZone?: string;
 }
 
 /** A group's value and its total. Without `groupBy` there is one, whose group is null. */

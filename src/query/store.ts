@@ -2,11 +2,20 @@ import type { StoredModel } from '../schema/catalog.js';
 import type { Key, Row } from '../schema/declarations.js';
 import type { Schema } from '../schema/schema.js';
 import type { Aggregate, Condition, GroupTotal, QueryData } from './query-data.js';
+import type { Use } from './reach.js';
 
 export type Write =
   | { type: 'insert'; schema: Schema; values: Row }
   /** Sets only the given values. It fails if the row is gone. `previous` is the row as the program last saw it. */
-  | { type: 'update'; schema: Schema; key: Key; values: Row; previous?: Row }
+  | {
+      type: 'update';
+      schema: Schema;
+      key: Key;
+      values: Row;
+      previous?: Row;
+      /** Differences to add to the stored values. For a store that cannot, `values` has the results as last read. */
+      increments?: Row;
+    }
   /** Also does what the references to this row ask for. Deleting a row that is gone succeeds. */
   | { type: 'delete'; schema: Schema; key: Key }
   /** Changes nothing, and fails unless the row is still as it was read. */
@@ -26,6 +35,22 @@ export interface Selection {
   rows: Row[];
   /** How many rows match, whatever the limit and the offset. */
   total: number;
+}
+
+/** @internal */
+export interface Fetching {
+  clauses: string[];
+  names: string[];
+  signal: AbortSignal | undefined;
+}
+
+/**
+ * One edition of a table's list index, with as many changes as have been logged since.
+ * @internal
+ */
+export interface IndexView {
+  readonly edition: string;
+  readonly logged: number;
 }
 
 /** For a long write. A store may ignore either. */
@@ -88,6 +113,29 @@ export interface Store {
    * @internal
    */
   selectKeys?(schema: Schema, query: QueryData): Promise<Key[]>;
+
+  /**
+   * Whether `select` and `aggregate` take a query that reaches other tables so. Without this, they are given none.
+   * @internal
+   */
+  joins?(uses: readonly Use[]): boolean | Promise<boolean>;
+
+  /**
+   * Reads from the table's list index, with the named columns. Undefined if there is none.
+   * @internal
+   */
+  readIndex?<T>(
+    schema: Schema,
+    names: readonly string[],
+    read: (view: IndexView) => T,
+  ): Promise<T | undefined>;
+
+  /**
+   * Every match, for the sake of `clauses` that a server will not apply: within the row limit, and with the `names`.
+   * @internal
+   */
+  fetchAll?(schema: Schema, where: Condition[], purpose: Fetching): Promise<Row[] | undefined>;
+
   /** Totals in the order of their groups. */
   aggregate(
     schema: Schema,
@@ -126,7 +174,7 @@ export interface Store {
 
 /** @internal */
 export async function selectKeys(
-  store: Store,
+  store: Pick<Store, 'select' | 'selectKeys'>,
   schema: Schema,
   query: QueryData,
   signal?: AbortSignal,

@@ -40,14 +40,55 @@ type SnakeCase<S extends string> = S extends `${infer First}${infer Rest}`
   ? `${First extends Lowercase<First> ? First : `_${Lowercase<First>}`}${SnakeCase<Rest>}`
   : S;
 
-/** The values by property name and by snake_case column, as queries take them. */
-export type Columns<F extends Fields> = Values<F> & { [P in PropertyName<F> as SnakeCase<P>]: Values<F>[P] };
+export type WithoutId<Name extends string> = Name extends `${infer Short}Id` ? Short : Name;
+
+/** What lies behind a reference by table name is not known to the compiler. */
+type AnyValue = string | number | boolean | Date;
+
+type Behind<Name extends string, Entry> = Entry extends [infer Rest extends string, infer Value]
+  ? [`${Name}.${Rest}`, Value | null]
+  : never;
+
+type Entries<F extends Fields, Depth extends unknown[]> =
+  { [P in PropertyName<F>]: [P, Values<F>[P]] }[PropertyName<F>] | Paths<F, Depth>;
+
+/** Each path through up to four parents, with its value. */
+type Paths<F extends Fields, Depth extends unknown[] = []> = Depth['length'] extends 4
+  ? never
+  : {
+      [P in PropertyName<F>]: F[P]['types']['traits'] extends { parent: infer Parent }
+        ? Behind<
+            WithoutId<P>,
+            Parent extends { $fields: infer Far extends Fields }
+              ? Entries<Far, [...Depth, P]>
+              : [string, AnyValue]
+          >
+        : never;
+    }[PropertyName<F>];
+
+type PathValues<F extends Fields> = { [Entry in Extract<Paths<F>, [string, unknown]> as Entry[0]]: Entry[1] };
+
+/** The values by property name, by snake_case column and by path, as queries take them. */
+export type Columns<F extends Fields> = Values<F> & {
+  [P in PropertyName<F> as SnakeCase<P>]: Values<F>[P];
+} & PathValues<F>;
+
+export type PathName<F extends Fields> = keyof PathValues<F> & string;
+
+type PathOfType<Entry, T> = Entry extends [infer Name extends string, infer Value]
+  ? AnyValue extends Value
+    ? Name
+    : NonNullable<Value> extends T
+      ? Name
+      : never
+  : never;
 
 export type ColumnInputs<F extends Fields> = { [P in PropertyName<F> as SnakeCase<P>]?: Inputs<F>[P] };
 
 export type ColumnName<F extends Fields> = keyof Columns<F> & string;
 
-export type ColumnOfType<F extends Fields, T> = PropertyOfType<F, T> | SnakeCase<PropertyOfType<F, T>>;
+export type ColumnOfType<F extends Fields, T> =
+  PropertyOfType<F, T> | SnakeCase<PropertyOfType<F, T>> | PathOfType<Paths<F>, T>;
 
 /** A record as stores see it: values by property name. */
 export type Row = Record<string, unknown>;

@@ -6,7 +6,7 @@ import { Field, type FieldSettings, type HasSchema, type ReferenceOptions } from
 import { csvType, enumType, setType } from './types/choices.js';
 import { dateType, datetimeType } from './types/dates.js';
 import { type Json, fileType, jsonType } from './types/documents.js';
-import { booleanType, floatType, integerType } from './types/numbers.js';
+import { booleanType, decimalType, floatType, integerType } from './types/numbers.js';
 import { stringType, textType, uuidType } from './types/text.js';
 
 type TextLimits = Pick<Limits, 'minLength' | 'maxLength' | 'pattern'>;
@@ -57,7 +57,18 @@ export const field = {
 
   integer: (limits?: Range<number>): Field<number> => make(integerType, limits),
 
-  float: (limits?: Range<number> & Pick<Limits, 'decimals'>): Field<number> => make(floatType, limits),
+  float: (limits?: Range<number> & Pick<Limits, 'decimals' | 'currency'>): Field<number> =>
+    make(floatType, limits),
+
+  /** An amount with at most `scale` places, whose sums are exact. */
+  decimal(limits: Range<number> & { scale: number; currency?: string }): Field<number> {
+    if (/^(?:\d|1[0-4]) (?:[A-Z]{3})?$/.test(`${limits?.scale} ${limits?.currency ?? ''}`))
+      return make(decimalType, limits);
+    throw new PairError(
+      'INVALID_MODEL',
+      'field.decimal() takes a scale from 0 to 14, and a currency such as "EUR".',
+    );
+  },
 
   /** False until set, unless it is nullable. */
   boolean: (): Field<boolean> => make(booleanType),

@@ -6,6 +6,7 @@ export type FieldTypeName =
   | 'uuid'
   | 'integer'
   | 'float'
+  | 'decimal'
   | 'boolean'
   | 'date'
   | 'datetime'
@@ -26,6 +27,10 @@ export interface Limits {
   max?: number | string | Date;
   /** How many decimals a float shows in lists. It is stored in full. */
   decimals?: number;
+  /** A decimal's places. */
+  scale?: number;
+  /** An ISO 4217 code, shown with the number. */
+  currency?: string;
   choices?: readonly string[];
   /** File types, as in an input's `accept`. */
   accept?: string;

@@ -1,5 +1,6 @@
 import type { Rank } from '../support/collation.js';
 import { PairError, describeValue } from '../support/errors.js';
+import { formatNumber } from '../support/format.js';
 import { LongNumber } from '../support/long-numbers.js';
 import { humanize, isIdentifier, snakeCase } from '../support/names.js';
 import { copy } from '../support/objects.js';
@@ -66,6 +67,30 @@ export class Property {
 
   get isList(): boolean {
     return this.type.name === 'set' || this.type.name === 'csv';
+  }
+
+  /** @internal */
+  get isNumber(): boolean {
+    return ['integer', 'float', 'decimal'].includes(this.type.name);
+  }
+
+  /**
+   * The same under another name, as a path reaches it: a missing parent gives null.
+   * @internal
+   */
+  reachedAs(name: string): Property {
+    return new Property(this.#owner, name, { ...this.settings, nullable: true, primary: false });
+  }
+
+  /**
+   * A number with its places and its currency. Four digits of an integer go without a mark, since they may be a year.
+   * @internal
+   */
+  formatAmount(value: number): string {
+    const { scale, decimals = scale, currency } = this.limits;
+    if (this.type.name === 'integer') return formatNumber(value, { useGrouping: 'min2' });
+    const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals ?? 10 };
+    return formatNumber(value, currency ? { ...digits, style: 'currency', currency } : digits);
   }
 
   /** @internal */

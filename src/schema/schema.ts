@@ -75,6 +75,18 @@ export class Schema {
     return this.findColumn(name) ?? this.property(name);
   }
 
+  /**
+   * As `column`, but a path through parents will also do.
+   * @internal
+   */
+  reach(path: string): Property {
+    const [first, ...rest] = String(path).split('.');
+    const reference = rest.length > 0 && this.references.find(({ shortName }) => shortName === first);
+    if (!reference) return this.column(path);
+    const far = this.parentOf(reference).reach(rest.join('.'));
+    return far.reachedAs(`${first}.${far.name}`);
+  }
+
   parentOf(reference: Property): Schema {
     const { target } = reference.settings.reference ?? this.#refuse(`${reference.name} is not a reference`);
     if (target === this.table) return this;

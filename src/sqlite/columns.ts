@@ -31,8 +31,11 @@ export function columnsOf({
 }: Schema): { name: string; type: string; valueIn(row: Row): SqlValue }[] {
   return properties.flatMap((property) => {
     const { name, type } = property;
-    const affinity =
-      type.name === 'float' ? 'REAL' : ['integer', 'boolean'].includes(type.name) ? 'INT' : 'TEXT';
+    const affinity = ['float', 'decimal'].includes(type.name)
+      ? 'REAL'
+      : ['integer', 'boolean'].includes(type.name)
+        ? 'INT'
+        : 'TEXT';
     const plain = { name: quote(name), type: affinity, valueIn: (row: Row) => toSql(row[name], property) };
     const folded = {
       name: foldedColumn(property),

@@ -1,4 +1,3 @@
-import { orderable } from '../query/conditions.js';
 import type { Aggregate, Condition, GroupTotal, QueryData } from '../query/query-data.js';
 import type { Selection } from '../query/store.js';
 import type { Key, Row } from '../schema/declarations.js';
@@ -9,9 +8,9 @@ import { migrate } from '../stores/migrate.js';
 import type { Snapshot } from '../stores/snapshot.js';
 import type { Tables } from '../stores/tables.js';
 import { Queue } from '../support/queue.js';
-import { quote } from './columns.js';
 import { type SqliteDatabase, SqliteFile } from './sqlite-file.js';
 import { Statement } from './statements.js';
+import { totalsByPeriod, totalsInSql } from './totals.js';
 
 export type { SqliteDatabase };
 
@@ -38,46 +37,30 @@ export class SqliteStore extends LocalStore {
     return this.#read(schema, () => Promise.all(keys.map((key) => this.#file.get(schema, key))));
   }
 
+  /** @internal */
+  joins(): boolean {
+    return true;
+  }
+
   select(schema: Schema, query: QueryData): Promise<Selection> {
     return this.#read(schema, async () => {
-      const sql = new Statement(schema);
-      const from = sql.from(query);
-      const total = this.#file.all(`SELECT count(*) AS total ${from}`, sql.params)[0]!.total as number;
+      const sql = new Statement(this.catalog, schema, query);
+      const from = sql.from(query.after);
+      const counted = [...sql.params];
       const page = `${sql.orderBy(query)} LIMIT ${sql.bind(query.limit ?? -1)} OFFSET ${sql.bind(query.offset ?? 0)}`;
+      this.#requireReadable(sql);
+      const total = this.#file.all(`SELECT count(*) AS total ${from}`, counted)[0]!.total as number;
       return { rows: this.#file.rows(`${from} ${page}`, sql.params), total };
     });
   }
 
-  aggregate(
-    schema: Schema,
-    where: Condition[],
-    { fn, property: name, groupBy }: Aggregate,
-  ): Promise<GroupTotal[]> {
+  aggregate(schema: Schema, where: Condition[], aggregate: Aggregate): Promise<GroupTotal[]> {
     return this.#read(schema, async () => {
-      const sql = new Statement(schema);
-      const property = fn === 'count' ? undefined : orderable(schema, name!);
-      const group = groupBy === undefined ? undefined : orderable(schema, groupBy);
-      const column = quote(property?.name ?? '');
-      const isExtreme = fn === 'min' || fn === 'max';
-
-      // Beside min() or max(), SQLite takes a bare column from the row that has the extreme.
-      const totals = { count: 'count(*)', sum: `total(${column})`, avg: `avg(${column})` };
-      const total = isExtreme
-        ? `${fn === 'min' ? 'min' : 'max'}(${sql.rank(property!)}), ${column}`
-        : totals[fn];
-      const groupColumn = group ? quote(group.name) : 'NULL';
-      const firstKey = schema.key.map((key) => `min(${quote(key.name)})`).join();
-      const grouping = group
-        ? `GROUP BY ${groupColumn} ORDER BY ${sql.rank(group)}${isExtreme ? '' : `, ${firstKey}`}`
-        : '';
-      const rows = this.#file.derived(
-        `SELECT ${groupColumn} AS "$group", ${total} AS "$total" ${sql.from({ where })} ${grouping}`,
-        sql.params,
-      );
-      return rows.map(({ $group, $total }) => [
-        group ? group.parse($group) : null,
-        isExtreme ? property!.parse($total) : $total,
-      ]);
+      const sql = new Statement(this.catalog, schema, { where, tallies: aggregate.tallies });
+      return (aggregate.period ? totalsByPeriod : totalsInSql)(sql, schema, aggregate, (text) => {
+        this.#requireReadable(sql);
+        return this.#file.derived(text, sql.params);
+      });
     });
   }
 
@@ -98,6 +81,10 @@ export class SqliteStore extends LocalStore {
 
   get #migrationNames(): string[] {
     return this.migrations.map(({ name }) => name);
+  }
+
+  #requireReadable({ tables }: Statement): void {
+    for (const table of tables) this.#file.rival.require(table, 'read');
   }
 
   async #read<T>(schema: Schema, work: () => Promise<T>): Promise<T> {

@@ -3,6 +3,7 @@ import type { Catalog } from '../schema/catalog.js';
 import type { Row } from '../schema/declarations.js';
 import { identify } from '../schema/keys.js';
 import type { Schema } from '../schema/schema.js';
+import { roundTo } from '../support/decimals.js';
 import { PairError, describeValue, messageOf } from '../support/errors.js';
 import { isPlainObject, own } from '../support/objects.js';
 import type { Migration } from './migration.js';
@@ -26,6 +27,8 @@ function renameProperties(row: Row, names: Readonly<Record<string, string>>): Ro
 }
 
 function convertRow(row: Row, migration: Migration): Row {
+  for (const [name, places] of Object.entries(migration.round ?? {}))
+    if (typeof row[name] === 'number') row[name] = roundTo(row[name], places);
   const converted: unknown = migration.convert?.(row) ?? row;
   if (isPlainObject(converted)) return converted;
   throw new Error('convert() must return a row or nothing, and cannot be async');

@@ -12,6 +12,8 @@ export interface Migration {
   renamedFrom?: string;
   /** New property names by their former ones. */
   rename?: Readonly<Record<string, string>>;
+  /** The places to round to, by property: for a float that becomes a decimal. */
+  round?: Readonly<Record<string, number>>;
   /** Changes a row in place, or returns the new one. It cannot be async. */
   convert?(row: Row): Row | void;
 }

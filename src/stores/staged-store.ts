@@ -73,6 +73,11 @@ export class StagedStore implements Store {
     });
   }
 
+  /** A row that the transaction does not rely on. */
+  peek(schema: Schema, key: Key): Promise<Row | null> {
+    return this.#run(() => this.#staged.get(schema, key));
+  }
+
   select(schema: Schema, query: QueryData): Promise<Selection> {
     return this.#run(async () => {
       const selection =

@@ -5,8 +5,9 @@ import type { Key, Row } from '../schema/declarations.js';
 import { rowId } from '../schema/keys.js';
 import type { Property } from '../schema/property.js';
 import type { Schema } from '../schema/schema.js';
+import { addExactly } from '../support/decimals.js';
 import { ConflictError, NotFoundError, ValidationError } from '../support/errors.js';
-import { chunksOf, copy, isEqual } from '../support/objects.js';
+import { chunksOf, copy, isEqual, mapValues } from '../support/objects.js';
 import { Translator, labelFor } from '../support/translator.js';
 import { checkAcyclic } from './cycles.js';
 import { SEQUENCE, type Tables } from './tables.js';
@@ -41,6 +42,21 @@ export function recordChanged(schema: Pick<Schema, 'table'>, key: unknown): Conf
 function refuse(properties: readonly Property[], code: string, index: number): never {
   const errors = Object.fromEntries(properties.map(({ name }) => [name, [Translator.do(code)]]));
   throw new ValidationError(errors, { code, index });
+}
+
+/** The limits are checked again, since the sum is not the one that was validated. */
+export function incrementedValues(
+  { schema, increments = {} }: Extract<Write, { type: 'update' }>,
+  stored: Row,
+  index: number,
+): Row {
+  return mapValues(increments, (difference, name) => {
+    const { type, limits } = schema.property(name);
+    const value = addExactly(stored[name], difference);
+    const problem = type.check!(value, limits);
+    if (problem) throw new ValidationError({ [name]: [problem] }, { index });
+    return value;
+  });
 }
 
 /** Applies writes inside one transaction. If this throws, the caller rolls that transaction back. */
@@ -125,7 +141,12 @@ class WriteBatch {
     const stored = this.#current(schema, key);
     if (write.type === 'update') {
       if (!stored) throw recordNotFound(schema, key);
-      return this.#update(schema, stored, write.values, index);
+      return this.#update(
+        schema,
+        stored,
+        { ...write.values, ...incrementedValues(write, stored, index) },
+        index,
+      );
     }
     if (write.type === 'delete' && stored) await this.#delete(schema, stored, index);
     if (write.type === 'expect' && !isEqual(stored, write.row)) throw recordChanged(schema, key);

@@ -3,6 +3,7 @@ import type { Row } from '../schema/declarations.js';
 import { isEqual, pick } from '../support/objects.js';
 import { discard } from './dependants.js';
 import { type Entry, changesOf, idOf, namesOf, revised } from './entry.js';
+import { foldIncrements } from './increments.js';
 import type { Ledger } from './ledger.js';
 
 /** The correction may be part of a transaction too, and then the two become one. */
@@ -40,7 +41,11 @@ function fold(ledger: Ledger, members: Entry[], later: Entry): void {
   ledger.put(
     revised(
       { ...first, unsureKeys },
-      { ...first.change, before, after: { ...first.change.after, ...after } },
+      foldIncrements(first.change, later.change, {
+        ...first.change,
+        before,
+        after: { ...first.change.after, ...after },
+      }),
     ),
   );
   for (const { change, ...other } of others) {
@@ -62,6 +67,19 @@ function isOfAnother(run: Entry[]): boolean {
   return kept.some((name) => !isEqual(change.before![name], previous.change.after![name]));
 }
 
+/** An edit from a page that was opened before my earlier one is a conflict with that one, and no correction. */
+function overlooksEarlier(run: Entry[]): boolean {
+  const { change } = run.at(-1)!;
+  const isOverlooked = (name: string): boolean => {
+    const earlier = run.slice(0, -1).findLast((entry) => namesOf(entry.change).includes(name));
+    return Boolean(earlier?.change.before) && !isEqual(change.before![name], earlier!.change.after![name]);
+  };
+  return (
+    Boolean(change.after) &&
+    namesOf(change).some((name) => !change.increments?.includes(name) && isOverlooked(name))
+  );
+}
+
 /** False if the next write to the row is no correction. */
 function takeOne(ledger: Ledger, rowId: string, transaction: number): boolean {
   const entries = ledger.on(rowId);
@@ -80,7 +98,15 @@ function takeOne(ledger: Ledger, rowId: string, transaction: number): boolean {
   // Its lost children were not in the copy, so the delete did not tell the user of them.
   const hidesOffers =
     !run.at(-1)!.change.after && ledger.referringTo(rowId).some(({ hold }) => hold?.kind === 'lost');
-  if (!isPlainRun || mayExist || hidesOffers || isOfAnother(run) || run.at(-1)!.isUndone) return false;
+  if (
+    !isPlainRun ||
+    mayExist ||
+    hidesOffers ||
+    isOfAnother(run) ||
+    overlooksEarlier(run) ||
+    run.at(-1)!.isUndone
+  )
+    return false;
 
   joinTransactions(ledger, run[0]!, run.at(-1)!);
   const joined = run.map(({ id }) => ledger.entries.get(id)!);

@@ -2,6 +2,7 @@
 import type { Key, Row } from '../schema/declarations.js';
 import { rowId } from '../schema/keys.js';
 import { AUDIT_PROPERTIES } from '../schema/schema.js';
+import { addExactly } from '../support/decimals.js';
 import type { FieldErrors } from '../support/errors.js';
 import { isEqual, pick } from '../support/objects.js';
 import { uuid } from '../support/uuid.js';
@@ -12,6 +13,8 @@ export interface Change {
   key: Key;
   before: Row | null;
   after: Row | null;
+  /** The properties of which only the difference between the two counts. */
+  increments?: string[];
 }
 
 /** Why an entry is set aside, until the user decides. */
@@ -124,8 +127,14 @@ export function namesOf({ before, after }: Change): string[] {
   );
 }
 
+export const incremented = (start: unknown, { before, after }: Change, name: string): number =>
+  addExactly(start, after![name], -Number(before![name] ?? 0));
+
 /** The row as it would be with the change. An edit of a row that is gone keeps showing it. */
 export function applyChange(row: Row | null, change: Change): Row | null {
   const { before, after } = change;
-  return row && before && after ? { ...row, ...pick(after, namesOf(change)) } : after;
+  if (!row || !before || !after) return after;
+  const changed = { ...row, ...pick(after, namesOf(change)) };
+  for (const name of change.increments ?? []) changed[name] = incremented(row[name], change, name);
+  return changed;
 }

@@ -5,6 +5,7 @@ import type { Schema } from '../schema/schema.js';
 import { isAlike } from '../stores/rest/writers.js';
 import { pick } from '../support/objects.js';
 import { type Change, type Entry, changesOf, idOf, namesOf } from './entry.js';
+import { moveIncrements } from './increments.js';
 import { contestedNames } from './merge.js';
 import type { Outbox } from './outbox.js';
 
@@ -82,7 +83,16 @@ function isContested({ change, expected }: Guard, theirs: Row): boolean {
   return contestedNames(change, theirs).some((name) => name in expected!);
 }
 
-function judgeOwn(outbox: Outbox, entry: Entry, guard: Guard, theirs: Row | null): void {
+function judgeOwn(outbox: Outbox, given: Entry, guard: Guard, theirs: Row | null): void {
+  const moved = (given.change.increments ?? []).filter(
+    (name) => theirs && name in guard.expected! && name in theirs && theirs[name] !== guard.expected![name],
+  );
+  if (moved.length > 0) moveIncrements(outbox.ledger, given, theirs!, moved);
+  const entry = outbox.ledger.entries.get(given.id)!;
+  // Without a receipt, nothing tells whether the value has moved by this very increment.
+  if (moved.length > 0 && entry.isInDoubt && !entry.wasPushed)
+    return outbox.hold(entry, { kind: 'uncertain', twins: [] });
+
   if (theirs ? isContested(guard, theirs) : entry.change.after)
     return outbox.hold(entry, { kind: 'conflict', theirs });
   const change = theirs && { ...entry.change, before: { ...entry.change.before, ...shownOf(guard, theirs) } };

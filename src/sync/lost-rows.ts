@@ -1,5 +1,5 @@
 // From the rows that a restored server has otherwise than this copy, to offers to put them back.
-import { labelProperty } from '../orm/record-html.js';
+import { labelProperties } from '../orm/record-html.js';
 import type { Key, Row } from '../schema/declarations.js';
 import { rowId } from '../schema/keys.js';
 import type { Property } from '../schema/property.js';
@@ -35,9 +35,9 @@ function mayBeAnother({ schema, mine, theirs, isNew }: Comparison, hasLostParent
   if (isNew === false) return false;
 
   const agrees = ({ name }: Property): boolean => isEqual(mine[name], theirs[name]);
-  const label = labelProperty(schema);
+  const label = labelProperties(schema);
   // A unique value proves nothing: it may be a running number, which is given out again like the key.
-  const isNamedAlike = label && mine[label.name] && agrees(label);
+  const isNamedAlike = label.some(({ name }) => mine[name]) && label.every(agrees);
   return hasLostParent || !isNamedAlike || !schema.references.every(agrees);
 }
 

@@ -9,6 +9,7 @@ export function contestedNames(change: Change, theirs: Row): string[] {
   return namesOf(change).filter(
     (name) =>
       name in theirs &&
+      !change.increments?.includes(name) &&
       !isAlike(theirs[name], before![name]) &&
       !(after && isAlike(theirs[name], after[name])),
   );

@@ -2,8 +2,17 @@ import type { Catalog } from '../schema/catalog.js';
 import type { Key, Row } from '../schema/declarations.js';
 import { migrateRow } from '../stores/migrate.js';
 import { type Migration, tableAfter } from '../stores/migration.js';
+import { own } from '../support/objects.js';
 import { type Change, type Entry, mapChanges } from './entry.js';
 import { Ledger, type Shadow } from './ledger.js';
+
+function propertyAfter(table: string, name: string, migrations: readonly Migration[]): string {
+  for (const migration of migrations) {
+    table = tableAfter(table, [migration]);
+    if (migration.table === table) name = own(migration.rename, name) ?? name;
+  }
+  return name;
+}
 
 /** Puts the rows inside the outbox through the migrations that the tables have been through. */
 export function migrateOutbox(
@@ -24,7 +33,10 @@ export function migrateOutbox(
     const [before, after] = [rowOf(change.table, change.before), rowOf(change.table, change.after)];
     const key = keyOf(table, after ?? before, change.key);
     newKeys.set(JSON.stringify([change.table, change.key]), key);
-    return { table, key, before, after };
+    const increments = change.increments
+      ?.map((name) => propertyAfter(change.table, name, migrations))
+      .filter((name) => typeof after![name] === 'number');
+    return { table, key, before, after, ...(increments && { increments }) };
   }
 
   // Conflicts and rejections are judged afresh, with the rows in their new shape.

@@ -219,7 +219,11 @@ export class Outbox {
     };
     const map = (other: Change): Change =>
       idOf(other) === id && other.before
-        ? { ...other, before: rebase(other.before), after: rebase(other.after) }
+        ? {
+            ...other,
+            before: { ...rebase(other.before), ...pick(other.before, other.increments ?? []) },
+            after: other.after && { ...rebase(other.after), ...pick(other.after, other.increments ?? []) },
+          }
         : other;
     for (const later of new Set([...ledger.on(id), ...ledger.reading(id)])) {
       const rebased = later.id === entryId ? later : mapChanges(later, map);

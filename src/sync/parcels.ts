@@ -49,7 +49,7 @@ export function pack(server: Server, catalog: Catalog, entries: readonly Entry[]
       key: change.key,
       expected: expected && mapValues(server.endpointOf(schema).serialize(expected), toExpected),
       write: positions.get(entry)!,
-      mayBeDone: (role === 'own' && change.after !== null) || undefined,
+      mayBeDone: (role === 'own' && change.after !== null && !change.increments?.length) || undefined,
       mayBeGone: (role !== 'read' && !change.after) || undefined,
     })),
     needs,

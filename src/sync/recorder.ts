@@ -72,12 +72,17 @@ export class Recorder {
       let change = first;
 
       if (write.type === 'update' && write.previous) {
+        const increments = Object.keys(write.increments ?? {});
         // An edit is judged against what the user saw, and a pull may since have brought someone else's.
         const seen = pick(
           write.previous,
-          namesOf(change).filter((name) => name in write.previous!),
+          namesOf(change).filter((name) => name in write.previous! && !increments.includes(name)),
         );
-        change = { ...change, before: { ...change.before, ...seen } };
+        change = {
+          ...change,
+          before: { ...change.before, ...seen },
+          ...(increments.length > 0 && { increments }),
+        };
       } else if (write.type === 'insert') {
         // A server takes one record at a time, so a reference to a later one is set afterwards.
         const forward = write.schema.references.filter(

@@ -1,5 +1,8 @@
 import type { Aggregate, Condition, GroupTotal, QueryData } from '../query/query-data.js';
+import type { Use } from '../query/reach.js';
 import {
+  type Fetching,
+  type IndexView,
   type Selection,
   type Store,
   type StoreChange,
@@ -225,6 +228,27 @@ export class SyncedStore implements Store {
     return this.#read(schema, query, (store) =>
       selectKeys(store, schema, { ...query, where: query.where?.map(finalCondition) }),
     );
+  }
+
+  /** @internal */
+  readIndex<T>(
+    schema: Schema,
+    names: readonly string[],
+    read: (view: IndexView) => T,
+  ): Promise<T | undefined> {
+    return this.#read(schema, null, async (store) => store.readIndex?.(schema, names, read));
+  }
+
+  /** @internal */
+  async joins(uses: readonly Use[]): Promise<boolean> {
+    return uses.every(({ schema }) => !this.#catalog.find(schema.table)) && this.remote.joins(uses);
+  }
+
+  /** @internal */
+  async fetchAll(schema: Schema, where: Condition[], purpose: Fetching): Promise<Row[] | undefined> {
+    return this.#catalog.find(schema.table)
+      ? undefined
+      : this.remote.fetchAll(schema, where.map(finalCondition), purpose);
   }
 
   aggregate(

@@ -104,6 +104,19 @@ function holdFor(error: PairError): Hold {
   return mayPass ? forNow(hold) : hold;
 }
 
+/** A new row that says no more than that two records belong together. */
+function isBareLink({ ledger }: Outbox, { change }: Entry): boolean {
+  const schema = ledger.catalog.find(change.table)!;
+  const isLinking = (name: string): boolean =>
+    Boolean(schema.find(name)?.settings.primary && schema.find(name)!.parentTable);
+  return (
+    !change.before &&
+    schema.key.length === 2 &&
+    schema.uniques.length === 0 &&
+    namesOf(change).every(isLinking)
+  );
+}
+
 export function settle(outbox: Outbox, [sent, verdict]: Ruling, aftermath: Aftermath): void {
   const { entries } = outbox.ledger;
   if (verdict.outcome === 'applied') {
@@ -119,6 +132,12 @@ export function settle(outbox: Outbox, [sent, verdict]: Ruling, aftermath: After
   const entry = current[verdict.index];
   if (!entry) return;
   if (verdict.outcome === 'held') return outbox.hold(entry, verdict.hold);
+  if (hasCode(verdict.error, 'DUPLICATE') && isBareLink(outbox, entry)) {
+    // Someone has made the same link. What the transaction read goes on guarding its other writes.
+    outbox.ledger.drop(entry);
+    outbox.ledger.put({ ...entry, reads: undefined });
+    return void outbox.unsure.push(outbox.acknowledge(entry, { row: entry.change.after }));
+  }
   if (!hasCode(verdict.error, 'IDEMPOTENCY_KEY_REUSED')) return outbox.hold(entry, holdFor(verdict.error));
   doubtAll(
     outbox,

@@ -6,12 +6,13 @@ import { json } from 'node:stream/consumers';
 import { getRequestListener } from '@hono/node-server';
 import jsonServer from 'json-server';
 import Database from 'libsql';
-import { ActiveRecord, MemoryStore } from 'pair-spa';
+import { ActiveRecord, ForbiddenError, MemoryStore } from 'pair-spa';
 import { BearerAuth, CrudController } from 'pair-spa/api';
 import { SqliteStore } from 'pair-spa/sqlite';
 import { Thing } from '../stores/thing.js';
 import { Deployment } from './deployment.js';
 import { fillLab, labModels, serveLab } from './lab.js';
+import { models as music } from './music.js';
 import { models as shop } from './shop.js';
 
 const BASE = '/backend/api';
@@ -34,9 +35,23 @@ const asPair = (controller, limit) => async (request) => {
   return response;
 };
 
+function refuse() {
+  throw new ForbiddenError('Not for you');
+}
+
 const SERVERS = {
-  ours({ sqlite, isClosed, hidden = [], maxPerPage = 3, needsSignIn, isPair }) {
-    const models = [...shop, Thing];
+  ours({
+    sqlite,
+    isClosed,
+    hidden = [],
+    maxPerPage = 3,
+    needsSignIn,
+    isPair,
+    isMusic,
+    closed = [],
+    forbidden,
+  }) {
+    const models = isMusic ? music : [...shop, Thing];
     ActiveRecord.useStore(
       sqlite ? new SqliteStore({ models, database: new Database(':memory:') }) : new MemoryStore({ models }),
     );
@@ -46,11 +61,11 @@ const SERVERS = {
     const controller = new CrudController({
       basePath: BASE,
       auth,
-      authorize: needsSignIn ? auth.authorize : () => true,
+      authorize: needsSignIn ? auth.authorize : ({ url }) => !url.includes(`/api/${forbidden}`) || refuse(),
     });
     for (const model of models) {
       const names = model.schema.properties.map(({ name }) => name).filter((name) => !hidden.includes(name));
-      const open = isClosed ? [] : names;
+      const open = isClosed || closed.includes(model.schema.table) ? [] : names;
       const readModel = (record) => record.convertToStdClass(names);
       controller.crud(model.schema.table, model, {
         readModel,

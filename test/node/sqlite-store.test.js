@@ -11,13 +11,33 @@ import { scratchFolder } from '../harness/e2e.js';
 Object.assign(globalThis, { describe, it, beforeEach, afterEach });
 const { storeContract } = await import('../stores/contract.js');
 const { agreesWithPlainArray } = await import('../stores/plain-array.js');
+const { relationsContract } = await import('../stores/relations-contract.js');
 
 const inMemory = (options) => new SqliteStore({ ...options, database: new Database(':memory:') });
 
 storeContract('SqliteStore', inMemory);
+relationsContract('SqliteStore', inMemory, 300);
 
 describe('SqliteStore', () => {
   it('answers as a plain array does', () => agreesWithPlainArray(inMemory, 60));
+
+  it('refuses to add up a decimal that was a float, until it is rounded', async () => {
+    const database = new Database(':memory:');
+    function open(amount, migrations) {
+      const Fee = ActiveRecord.define('fees', { id: field.id(), amount });
+      ActiveRecord.useStore(new SqliteStore({ models: [Fee], database, migrations }));
+      return Fee;
+    }
+    await open(field.float()).createMany([{ amount: 1.005 }]);
+    const cents = field.decimal({ scale: 2 });
+    await assert.rejects(open(cents).query().sum('amount'), /Round them by a migration/);
+    assert.equal(
+      await open(cents, [{ name: 'cents', table: 'fees', round: { amount: 2 } }])
+        .query()
+        .sum('amount'),
+      1.01,
+    );
+  });
 
   it('opens a database of format 1', async () => {
     const Note = ActiveRecord.define('notes', {
@@ -55,7 +75,10 @@ describe('SqliteStore', () => {
       assert.equal((await Note.where('text', text).search(text).first()).id, index + 1);
     assert.equal(await Note.where('text', 'like', '%\\').count(), 1);
     assert.doesNotMatch(statements.join(), /DROP|007/);
-    assert.match(statements.join('\n'), /SELECT "\$row" FROM "notes" WHERE .* LIMIT \?\d OFFSET \?\d/);
+    assert.match(
+      statements.join('\n'),
+      /SELECT "\$row" FROM "notes" AS "\$1" WHERE .* LIMIT \?\d OFFSET \?\d/,
+    );
   });
 
   it('keeps its data through restarts, new fields, migrations and a failed one', async () => {

@@ -1,6 +1,6 @@
 import { html } from 'lit/html.js';
 import { checkRange } from '../../schema/checks.js';
-import { floatType } from '../../schema/types/numbers.js';
+import { decimalType, floatType } from '../../schema/types/numbers.js';
 import { formatNumber } from '../../support/format.js';
 import { type NumberStyle, numberStyle, readNumber, writeNumber } from '../../support/locale-numbers.js';
 import { Translator } from '../../support/translator.js';
@@ -41,6 +41,13 @@ abstract class NumericControl extends FormControl {
 export class NumberControl extends NumericControl {
   override readonly type = 'number';
   #isInteger = false;
+  #decimal: { scale: number; currency?: string } | undefined;
+
+  /** Shows that many decimal places and allows no more. A currency's sign stands beside the input. */
+  places(scale: number, currency?: string): this {
+    this.#decimal = { scale, currency };
+    return this.set({});
+  }
 
   /** Allows whole numbers only. */
   integer(): this {
@@ -51,12 +58,27 @@ export class NumberControl extends NumericControl {
   protected override template(): unknown {
     // The numeric keypads of phones have no minus sign.
     const inputmode = Number(this.settings.min) >= 0 && (this.#isInteger ? 'numeric' : 'decimal');
-    return this.renderInput('text', { inputmode, autocomplete: 'off' });
+    const input = this.renderInput('text', { inputmode, autocomplete: 'off' });
+    const currency = this.#decimal?.currency;
+    if (!currency) return input;
+    const parts = new Intl.NumberFormat(Translator.getInstance().locale, {
+      style: 'currency',
+      currency,
+    }).formatToParts(0);
+    const sign = html`<span>${parts.find(({ type }) => type === 'currency')!.value}</span>`;
+    return html`<div class="pair-amount">
+      ${parts[0]!.type === 'currency' ? [sign, input] : [input, sign]}
+    </div>`;
   }
 
   protected override format(value: NonNullable<unknown>): Entry {
     const number = floatType.parse(value);
-    return number === undefined ? super.format(value) : writeNumber(number, currentStyle());
+    if (number === undefined) return super.format(value);
+    const padded = this.#decimal && number.toFixed(this.#decimal.scale);
+    // A stored value with more places is shown whole.
+    return Number(padded) === number
+      ? padded!.replace('.', currentStyle().decimal)
+      : writeNumber(number, currentStyle());
   }
 
   protected override normalize(text: string): string {
@@ -73,6 +95,8 @@ export class NumberControl extends NumericControl {
   protected override check(value: unknown): string | undefined {
     const number = floatType.parse(value);
     if (number === undefined) return this.#notANumber();
+    const problem = this.#decimal && this.isTouched() && decimalType.check!(number, this.#decimal);
+    if (problem) return problem;
     return this.#isInteger && !Number.isSafeInteger(number)
       ? Translator.do('NOT_AN_INTEGER')
       : this.checkNumber(number);

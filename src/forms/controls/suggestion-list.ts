@@ -1,19 +1,26 @@
 // The list under a combobox, following the ARIA pattern: focus stays in the input, and arrows move a highlight.
 import { type TemplateResult, html, nothing } from 'lit/html.js';
+import { formatNumber } from '../../support/format.js';
 import { Logger } from '../../support/logger.js';
 import { Translator } from '../../support/translator.js';
 import type { Attributes } from '../control-settings.js';
+import { formText } from '../strings.js';
 
 export interface Suggestion {
   value: string | number;
   text: string;
+  /** Tells it from others of the same text. */
+  hint?: string;
 }
+
+/** `total` says how many there are in all, if these are only the first. */
+export type Suggestions<T = Suggestion> = Iterable<T> & { readonly total?: number };
 
 /** The signal is aborted when the answer is no longer wanted. */
 export type SuggestionSearch<T = Suggestion> = (
   text: string,
   signal: AbortSignal,
-) => Iterable<T> | Promise<Iterable<T>>;
+) => Suggestions<T> | Promise<Suggestions<T>>;
 
 export interface SuggestionHost {
   search: SuggestionSearch;
@@ -28,6 +35,8 @@ export class SuggestionList {
   #suggestions: Suggestion[] = [];
   #highlighted = -1;
   #status = '';
+  /** Says that there are more. */
+  #cut = '';
   #isOpen = false;
   /** The one search whose answer is wanted. */
   #search: AbortController | undefined;
@@ -65,7 +74,7 @@ export class SuggestionList {
     this.#search = undefined;
     this.#isOpen = false;
     this.#suggestions = [];
-    this.#status = '';
+    this.#status = this.#cut = '';
     this.#highlighted = -1;
     this.host.refresh();
   }
@@ -108,7 +117,7 @@ export class SuggestionList {
           aria-selected=${index === this.#highlighted}
           @click=${() => this.#choose(suggestion)}
         >
-          ${suggestion.text}
+          ${suggestion.text}${suggestion.hint ? html` <small>${suggestion.hint}</small>` : nothing}
         </li>
       `,
     );
@@ -124,16 +133,21 @@ export class SuggestionList {
         @mousedown=${keepFocusInInput}
       >
         ${options}
+        ${this.#cut ? html`<li class="pair-suggestions-cut" role="presentation" aria-hidden="true">${this.#cut}</li>` : nothing}
       </ul>
+      <span class="pair-unseen" aria-live="polite">${this.#cut || nothing}</span>
       <span class="pair-suggestions-status" role="status">${this.#status || nothing}</span>
     `;
   }
 
   async #run(text: string, signal: AbortSignal): Promise<void> {
     let suggestions: Suggestion[] = [];
+    let total = 0;
     let status = 'NO_MATCHES';
     try {
-      suggestions = [...(await this.host.search(text, signal))];
+      const found = await this.host.search(text, signal);
+      suggestions = [...found];
+      total = found.total ?? 0;
     } catch (error) {
       if (!signal.aborted) Logger.error(error);
       status = 'SEARCH_FAILED';
@@ -143,6 +157,8 @@ export class SuggestionList {
     this.#search = undefined;
     this.#suggestions = suggestions;
     this.#status = suggestions.length === 0 ? Translator.do(status) : '';
+    this.#cut =
+      total > suggestions.length ? formText('LIST_IS_CUT', [suggestions.length, formatNumber(total)]) : '';
     this.#highlighted = this.host.highlightsFirst && text !== '' && suggestions.length > 0 ? 0 : -1;
     this.host.refresh();
   }

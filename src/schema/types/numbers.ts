@@ -1,3 +1,4 @@
+import { MAX_DIGITS, roundTo } from '../../support/decimals.js';
 import { formatNumber } from '../../support/format.js';
 import { LongNumber, isExact } from '../../support/long-numbers.js';
 import { Translator } from '../../support/translator.js';
@@ -27,6 +28,19 @@ export const integerType: FieldType<number> = {
   name: 'integer',
   check: (value, limits) =>
     Number.isSafeInteger(value) ? floatType.check!(value, limits) : Translator.do('NOT_AN_INTEGER'),
+};
+
+/** A program's value is rounded. One from outside is left for `check`, so that whoever gave it is told. */
+export const decimalType: FieldType<number> = {
+  ...floatType,
+  name: 'decimal',
+  cast: (value, { scale }) => (finite(value) === undefined ? undefined : roundTo(value as number, scale!)),
+  check(value, limits) {
+    const scale = limits.scale!;
+    if (roundTo(value, scale) !== value) return Translator.do('TOO_MANY_PLACES', scale);
+    const largest = (10 ** MAX_DIGITS - 1) / 10 ** scale;
+    return floatType.check!(value, limits) ?? floatType.check!(value, { min: -largest, max: largest });
+  },
 };
 
 export const booleanType: FieldType<boolean> = {

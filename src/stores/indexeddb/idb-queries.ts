@@ -1,5 +1,5 @@
 // Chooses how a query is answered: from the list index, or from the rows themselves.
-import { propertiesOf } from '../../query/conditions.js';
+import { namesIn } from '../../query/conditions.js';
 import { aggregateRows, filterRows, selectRows } from '../../query/evaluate.js';
 import type { Aggregate, Condition, GroupTotal, QueryData } from '../../query/query-data.js';
 import type { Selection } from '../../query/store.js';
@@ -21,10 +21,6 @@ const FEW_ROWS = 100;
 
 /** Undefined says that the index and the table disagree. */
 type IndexedRead<T> = (view: TableView, transaction: ReadTransaction) => T | Promise<T | undefined>;
-
-function namesIn({ where = [], sort = [] }: QueryData): string[] {
-  return [...where.flatMap(propertiesOf), ...sort.map(({ property }) => property)];
-}
 
 /** Whether IndexedDB's own indexes lead to hardly more rows than the answer holds. */
 function isDirect(schema: Schema, { where = [], limit }: QueryData): boolean {
@@ -68,12 +64,12 @@ export class IdbQueries {
     };
     const readsAll = where.length === 0 && limit === undefined;
     const answer =
-      readsAll || isDirect(schema, query) ? undefined : await this.#fromIndex(schema, namesIn(query), read);
+      readsAll || isDirect(schema, query) ? undefined : await this.fromIndex(schema, namesIn(query), read);
     return answer ?? selectRows(schema, await this.#candidates(schema, where), query);
   }
 
   async selectKeys(schema: Schema, query: QueryData): Promise<Key[]> {
-    const listed = await this.#fromIndex(schema, namesIn(query), (view) => view.select(schema, query));
+    const listed = await this.fromIndex(schema, namesIn(query), (view) => view.select(schema, query));
     return (listed ?? (await this.select(schema, query))).rows.map((row) => schema.keyOf(row));
   }
 
@@ -85,7 +81,7 @@ export class IdbQueries {
         : structuredClone(aggregateRows(schema, view.select(schema, { where }, wanted).rows, [], aggregate));
     const answer = isDirect(schema, { where, limit: 0 })
       ? undefined
-      : await this.#fromIndex(schema, [...namesIn({ where }), ...wanted], read);
+      : await this.fromIndex(schema, [...namesIn({ where }), ...wanted], read);
     return answer ?? aggregateRows(schema, await this.#candidates(schema, where), where, aggregate);
   }
 
@@ -102,11 +98,7 @@ export class IdbQueries {
   }
 
   /** Undefined if the index cannot answer: it lacks a column, or there is no room to build it. */
-  async #fromIndex<T>(
-    schema: Schema,
-    names: readonly string[],
-    read: IndexedRead<T>,
-  ): Promise<T | undefined> {
+  async fromIndex<T>(schema: Schema, names: readonly string[], read: IndexedRead<T>): Promise<T | undefined> {
     const stored = this.#catalog.require(schema);
     const columns = indexedColumns(stored);
     if (!names.every((name) => columns.includes(name))) return undefined;

@@ -1,5 +1,5 @@
 import type { Aggregate, Condition, GroupTotal, QueryData } from '../../query/query-data.js';
-import type { Selection, StoreChange } from '../../query/store.js';
+import type { IndexView, Selection, StoreChange } from '../../query/store.js';
 import type { Key, Row } from '../../schema/declarations.js';
 import type { Schema } from '../../schema/schema.js';
 import { PairError } from '../../support/errors.js';
@@ -87,6 +87,15 @@ export class IndexedDbStore extends LocalStore {
   /** @internal */
   selectKeys(schema: Schema, query: QueryData): Promise<Key[]> {
     return this.#queries.selectKeys(schema, query);
+  }
+
+  /** @internal */
+  readIndex<T>(
+    schema: Schema,
+    names: readonly string[],
+    read: (view: IndexView) => T,
+  ): Promise<T | undefined> {
+    return this.#queries.fromIndex(schema, names, read);
   }
 
   aggregate(schema: Schema, where: Condition[], aggregate: Aggregate): Promise<GroupTotal[]> {

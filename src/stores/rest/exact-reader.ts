@@ -1,10 +1,11 @@
 // Reads from our CrudController, which takes a query as it is and says beforehand what it allows.
-import { propertiesOf } from '../../query/conditions.js';
+import { isAcross, propertiesOf } from '../../query/conditions.js';
 import { aggregateRows, selectRows } from '../../query/evaluate.js';
 import type { Aggregate, Condition, GroupTotal, QueryData } from '../../query/query-data.js';
+import type { Purpose } from '../../query/reach.js';
 import type { Selection } from '../../query/store.js';
 import type { Key, Row } from '../../schema/declarations.js';
-import { chunksOf, copy } from '../../support/objects.js';
+import { chunksOf, copy, own } from '../../support/objects.js';
 import type { Endpoint, Page } from './endpoint.js';
 import type { KeptLists } from './kept-lists.js';
 import { withoutLocalParts } from './local-parts.js';
@@ -19,7 +20,7 @@ import {
   readRange,
 } from './paging.js';
 import { pairDialect } from './pair-dialect.js';
-import { QUERY_PATH, type ResourceFeatures } from './protocol.js';
+import { QUERY_PATH, type ResourceFeatures, allows } from './protocol.js';
 import { type Reply, badReply } from './request-errors.js';
 
 /** Servers and proxies refuse request lines from about 8 kB. */
@@ -30,8 +31,16 @@ export class ExactReader implements Reader {
   readonly #features: ResourceFeatures;
   readonly #rowLimit: number;
   readonly #kept: KeptLists;
+  readonly #hasJoins: boolean;
 
-  constructor(endpoint: Endpoint, features: ResourceFeatures, rowLimit: number, kept: KeptLists) {
+  constructor(
+    endpoint: Endpoint,
+    features: ResourceFeatures,
+    rowLimit: number,
+    kept: KeptLists,
+    hasJoins = false,
+  ) {
+    this.#hasJoins = hasJoins;
     this.#kept = kept;
     this.#endpoint = endpoint;
     this.#features = features;
@@ -57,7 +66,13 @@ export class ExactReader implements Reader {
 
   async select(query: QueryData, options: ReadOptions): Promise<Selection> {
     const { schema } = this.#endpoint;
-    const { sort = [], limit, offset } = query;
+    const { sort = [], limit, offset, tallies } = query;
+    if (isAcross(schema, query)) {
+      const { where } = query;
+      const readPage = (page: number, perPage: number): Promise<Page> =>
+        this.#readPage({ where, tallies, sort, offset: (page - 1) * perPage, limit: perPage }, options);
+      return readRange(schema, readPage, query, this.#features.maxPerPage);
+    }
     const { sent, left } = this.#split(query.where);
     const unsortable =
       limit === 0 ? [] : sort.filter(({ property }) => !this.#features.sortable.includes(property));
@@ -89,12 +104,16 @@ export class ExactReader implements Reader {
 
   async aggregate(where: Condition[], aggregate: Aggregate, options: ReadOptions): Promise<GroupTotal[]> {
     const { schema } = this.#endpoint;
+    if (isAcross(schema, { ...aggregate, where })) return this.#askTotals(where, aggregate, options);
     const { sent, left } = this.#split(where);
-    const { fn, property, groupBy } = aggregate;
+    const { property, groupBy } = aggregate;
+    const isOpen = (name: string | undefined, purpose: Purpose): boolean =>
+      !name || allows(this.#features, { property: schema.property(name), purpose });
 
     if (
       left.length > 0 ||
-      [property, groupBy].some((name) => name && !this.#features.totalled.includes(name))
+      !isOpen(property, 'total') ||
+      !isOpen(groupBy, this.#hasJoins ? 'group' : 'total')
     ) {
       const rows = await this.#readAll(
         sent,
@@ -104,14 +123,7 @@ export class ExactReader implements Reader {
       checkSent(schema, rows, { where: left }, [property, groupBy]);
       return aggregateRows(schema, rows, left, aggregate);
     }
-
-    const reply = await this.#ask({ where: sent, aggregate }, options);
-    const { data } = Object(reply.body) as { data: unknown };
-    if (!Array.isArray(data)) throw badReply(reply, 'no totals');
-    return (data as GroupTotal[]).map(([group, total]) => [
-      groupBy ? schema.property(groupBy).parse(group) : null,
-      fn === 'min' || fn === 'max' ? schema.property(property!).parse(total) : total,
-    ]);
+    return this.#askTotals(sent, { ...aggregate, tallies: undefined }, options);
   }
 
   /** Each page starts after the last key of the one before, so no row is missed, whatever changes meanwhile. */
@@ -124,6 +136,26 @@ export class ExactReader implements Reader {
       seen += rows.length;
       query.after = this.#endpoint.schema.keyOf(rows.at(-1)!);
     }
+  }
+
+  async #askTotals(
+    where: Condition[] | undefined,
+    aggregate: Aggregate,
+    options: ReadOptions,
+  ): Promise<GroupTotal[]> {
+    const { fn, property, groupBy, period, tallies } = aggregate;
+    const reply = await this.#ask(
+      { where, tallies, aggregate: { ...aggregate, tallies: undefined } },
+      options,
+    );
+    const { data } = Object(reply.body) as { data: unknown };
+    if (!Array.isArray(data)) throw badReply(reply, 'no totals');
+    const read = (name: string, value: unknown): unknown =>
+      own(tallies, name) ? value : this.#endpoint.schema.reach(name).parse(value);
+    return (data as GroupTotal[]).map(([group, total]) => [
+      groupBy && !period ? read(groupBy, group) : group,
+      fn === 'min' || fn === 'max' ? read(property!, total) : total,
+    ]);
   }
 
   async #readAll(where: Condition[], clauses: string[], options: ReadOptions): Promise<Row[]> {

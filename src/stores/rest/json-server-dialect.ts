@@ -3,7 +3,7 @@ import type { Dialect } from './dialect.js';
 import type { Params } from './http.js';
 
 /** json-server compares as JavaScript does, which is our order for these alone. */
-const ORDERED = ['integer', 'float', 'date'];
+const ORDERED = ['integer', 'float', 'decimal', 'date'];
 const COMPARABLE = [...ORDERED, 'string', 'text', 'uuid', 'enum', 'boolean'];
 
 /** The language of json-server 0.17. */

@@ -1,4 +1,5 @@
 // What our CrudController offers beyond Pair, as both sides see it. docs/protocol.md describes it.
+import type { Use } from '../../query/reach.js';
 import type { Key, Row } from '../../schema/declarations.js';
 import { fnv } from '../../support/hash.js';
 import { canonicalJson } from '../../support/objects.js';
@@ -36,6 +37,22 @@ export interface ResourceFeatures {
   fields?: string[];
 }
 
+/** Whoever may filter by a reference can already count its rows, and whoever is shown it can follow it. */
+export function allows(features: ResourceFeatures, { property, purpose }: Omit<Use, 'schema'>): boolean {
+  const { filterable, sortable, searchable, totalled, fields = [] } = features;
+  const isKeyOrReference = property.settings.primary || property.settings.reference;
+  const allowed = {
+    follow: [...fields, ...filterable],
+    filter: filterable,
+    search: [...searchable, ...filterable],
+    clock: [] as string[],
+    sort: sortable,
+    total: totalled,
+    group: isKeyOrReference && fields.includes(property.name) ? [...totalled, ...filterable] : totalled,
+  };
+  return allowed[purpose].includes(property.name);
+}
+
 export interface ServerMigration {
   name: string;
   /** The resources whose rows it changed. */
@@ -55,6 +72,8 @@ export interface Features {
   /** Differs between two versions of an application whose models have different fields. */
   shape?: string;
   push?: { maxWrites: number; maxBytes: number };
+  /** Its queries may hold paths, links, tallies and periods. */
+  joins?: true;
   /** Missing if the server's store was given no list. */
   migrations?: ServerMigration[];
 }

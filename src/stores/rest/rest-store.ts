@@ -1,16 +1,19 @@
 import type { Aggregate, Condition, GroupTotal, QueryData } from '../../query/query-data.js';
-import type { Selection, Store, StoreChange, Write, WriteOptions } from '../../query/store.js';
+import type { Use } from '../../query/reach.js';
+import type { Fetching, Selection, Store, StoreChange, Write, WriteOptions } from '../../query/store.js';
 import type { StoredModel } from '../../schema/catalog.js';
 import type { Key, Row } from '../../schema/declarations.js';
 import type { Schema } from '../../schema/schema.js';
 import { Emitter } from '../../support/emitter.js';
-import { wholeNumber } from '../../support/errors.js';
+import { ValidationError, wholeNumber } from '../../support/errors.js';
 import { LongNumber } from '../../support/long-numbers.js';
 import { longWork } from '../../support/long-work.js';
-import { isPlainObject, mapValues, own } from '../../support/objects.js';
+import { isPlainObject, mapValues, own, pick } from '../../support/objects.js';
+import { Queue } from '../../support/queue.js';
 import { uuid } from '../../support/uuid.js';
 import { checkAcyclic } from '../cycles.js';
 import { type Migration, checkMigrations } from '../migration.js';
+import { incrementedValues, recordNotFound } from '../write-batch.js';
 import { DialectReader } from './dialect-reader.js';
 import type { Dialect } from './dialect.js';
 import { Discovery } from './discovery.js';
@@ -18,9 +21,9 @@ import { Endpoint, type RestResource } from './endpoint.js';
 import { ExactReader } from './exact-reader.js';
 import { type Call, Http, type HttpOptions, accept } from './http.js';
 import { KeptLists } from './kept-lists.js';
-import type { Reader } from './paging.js';
+import { type Reader, checkRowLimit, checkSent } from './paging.js';
 import { pairDialect } from './pair-dialect.js';
-import type { Features } from './protocol.js';
+import { type Features, allows } from './protocol.js';
 import { RequestError, badReply, hasCode } from './request-errors.js';
 import { Sender } from './sender.js';
 import { type RemoteUser, Session } from './session.js';
@@ -33,6 +36,8 @@ import {
   warnOfLostFields,
 } from './versions.js';
 import { checkKept } from './writers.js';
+
+const ROW_LIMIT = 5000;
 
 type UserId = RemoteUser['id'] | undefined;
 
@@ -64,6 +69,7 @@ export class RestStore implements Store {
   readonly #channelName: string;
   readonly #endpoints = new Map<Schema, Endpoint>();
   readonly #readers = new Map<Schema, { reader: Reader; features: Features | null }>();
+  readonly #increments = new Queue();
   readonly #kept = new KeptLists();
   readonly #changes = new Emitter<StoreChange>();
   readonly #unsettled = new Map<UserId, UnsettledCreates>();
@@ -133,9 +139,36 @@ export class RestStore implements Store {
     return (await this.readerOf(schema)).aggregate(where, aggregate, { signal });
   }
 
+  /** @internal */
+  async joins(uses: readonly Use[]): Promise<boolean> {
+    const features = await this.features();
+    return uses.every((use) => {
+      const offered = features?.joins && own(features.resources, this.endpointOf(use.schema).path);
+      return offered && allows(offered, use);
+    });
+  }
+
+  /** @internal */
+  async fetchAll(schema: Schema, where: Condition[], { clauses, names, signal }: Fetching): Promise<Row[]> {
+    const { rowLimit = ROW_LIMIT } = this.#options;
+    if (clauses.length > 0)
+      checkRowLimit(
+        schema,
+        clauses,
+        (await this.select(schema, { where, limit: 0 }, signal)).total,
+        rowLimit,
+      );
+    const { rows } = await this.select(schema, { where }, signal);
+    checkSent(schema, rows, {}, names);
+    return rows;
+  }
+
   /** Several records at once need a server that takes batches. Any other is refused before the first is sent. */
   async write(writes: readonly Write[], options: WriteOptions = {}): Promise<(Row | null)[]> {
     if (writes.length === 0) return [];
+    const [first] = writes;
+    if (first?.type === 'update' && first.increments)
+      return [await this.#increments.run(() => this.#increment(first, options))];
     const owner = options.owner ?? this.session.owner?.id;
     this.session.requireOwner(owner);
     const endpoints = new Set(writes.map(({ schema }) => this.endpointOf(schema)));
@@ -224,13 +257,34 @@ export class RestStore implements Store {
     const features = await this.features();
     if (this.#readers.get(schema)?.features !== features) {
       const offered = own(features?.resources, endpoint.path);
-      const { rowLimit = 5000 } = this.#options;
+      const { rowLimit = ROW_LIMIT } = this.#options;
       const reader = offered
-        ? new ExactReader(endpoint, offered, rowLimit, this.#kept)
+        ? new ExactReader(endpoint, offered, rowLimit, this.#kept, features!.joins)
         : new DialectReader(endpoint, rowLimit, this.#kept);
       this.#readers.set(schema, { reader, features });
     }
     return this.#readers.get(schema)!.reader;
+  }
+
+  /** A guard makes it atomic where the server has batches. Each failure is another writer's success. */
+  async #increment(write: Extract<Write, { type: 'update' }>, options: WriteOptions): Promise<Row | null> {
+    const { schema, key, increments } = write;
+    for (let previous = write.previous; ; previous = undefined) {
+      previous ??= (await this.get(schema, [key]))[0] ?? undefined;
+      if (!previous) throw recordNotFound(schema, key);
+      const names = Object.keys(increments!);
+      checkSent(schema, [previous], {}, names);
+      const values = { ...write.values, ...incrementedValues(write, previous, 0) };
+      const guard: Write = { type: 'expect', schema, key, row: pick(previous, names) };
+      try {
+        return (await this.write([guard, { type: 'update', schema, key, values, previous }], options))[1]!;
+      } catch (error) {
+        if (!hasCode(error, 'RECORD_CHANGED'))
+          throw error instanceof ValidationError
+            ? new ValidationError(error.errors, { code: error.code })
+            : error;
+      }
+    }
   }
 
   /** Our server sees to this itself. */

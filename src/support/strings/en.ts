@@ -76,6 +76,7 @@ export const en = {
   TOO_LARGE: 'Enter %s or less.',
   TOO_LATE: 'Enter %s or earlier.',
   TOO_LONG: 'Use %s characters at most.',
+  TOO_MANY_PLACES: 'Use at most %s decimal places.',
   TOO_SHORT: 'Use %s characters at least.',
   TOO_SMALL: 'Enter %s or more.',
   UNSAVED_CHANGES: 'Leave without saving?',

@@ -78,6 +78,7 @@ export const it: typeof en = {
   TOO_LARGE: 'Inserisci al massimo %s.',
   TOO_LATE: 'Inserisci %s o un valore precedente.',
   TOO_LONG: 'Usa al massimo %s caratteri.',
+  TOO_MANY_PLACES: 'Usa al massimo %s cifre decimali.',
   TOO_SHORT: 'Usa almeno %s caratteri.',
   TOO_SMALL: 'Inserisci almeno %s.',
   UNSAVED_CHANGES: 'Uscire senza salvare?',

@@ -30,13 +30,13 @@ function find({ text, ends }: Haystack, needle: string): Uint8Array {
 /** One packed column in memory. A row is known by its slot: its position in key order. */
 export class Column {
   readonly size: number = 0;
-  readonly #chunks: readonly Packed[];
+  readonly chunks: readonly Packed[];
   /** The first slot of each chunk. */
   readonly #starts: number[] = [];
   #haystacks: Haystack[] | undefined;
 
   constructor(chunks: readonly Packed[]) {
-    this.#chunks = chunks;
+    this.chunks = chunks;
     for (const { codes } of chunks) {
       this.#starts.push(this.size);
       this.size += codes.length;
@@ -45,7 +45,7 @@ export class Column {
 
   at(slot: number): unknown {
     const position = countWhile(this.#starts.length, (index) => this.#starts[index]! <= slot) - 1;
-    const chunk = this.#chunks[position]!;
+    const chunk = this.chunks[position]!;
     return unpack(chunk, chunk.codes[slot - this.#starts[position]!]!);
   }
 
@@ -54,7 +54,7 @@ export class Column {
     const ranks: Rank[] = [];
     ranks.length = this.size;
     for (const [position, own] of this.#convert((value) => property.rank(value)).entries()) {
-      const { codes } = this.#chunks[position]!;
+      const { codes } = this.chunks[position]!;
       const start = this.#starts[position]!;
       for (let index = 0; index < codes.length; index++) ranks[start + index] = own[codes[index]!] as Rank;
     }
@@ -77,7 +77,7 @@ export class Column {
   /** For each chunk, the result for each of its distinct values. */
   #convert<T>(convert: (value: unknown) => T): T[][] {
     const known = new Map<unknown, T>();
-    return this.#chunks.map((chunk) => {
+    return this.chunks.map((chunk) => {
       const { values, codes } = chunk;
       // Texts that repeat within a chunk, as days do, come again in the next.
       const doRepeat = Array.isArray(values) && values.length < codes.length * 0.75;
@@ -93,7 +93,7 @@ export class Column {
 
   #spread(verdicts: Uint8Array[]): Uint8Array {
     const mask = new Uint8Array(this.size);
-    for (const [position, { codes }] of this.#chunks.entries()) {
+    for (const [position, { codes }] of this.chunks.entries()) {
       const start = this.#starts[position]!;
       const own = verdicts[position]!;
       for (let index = 0; index < codes.length; index++) mask[start + index] = own[codes[index]!]!;

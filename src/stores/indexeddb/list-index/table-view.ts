@@ -52,9 +52,14 @@ export class TableView {
   }
 
   /** Answers a query with rows that hold at least their key, what they are sorted by, and the `wanted` properties. */
-  select(schema: Schema, query: QueryData, wanted: readonly string[] = []): Selection {
+  select(
+    schema: Schema,
+    query: QueryData,
+    wanted: readonly string[] = [],
+    join = (row: Row): Row => row,
+  ): Selection {
     const { where = [], sort = [], after, offset = 0, limit = Infinity } = query;
-    const recent = selectRows(schema, [...this.#recent.values()], { where, after }).rows;
+    const recent = selectRows(schema, Array.from(this.#recent.values(), join), { where, after }).rows;
     const slots = this.#matchingSlots(schema, where, after === undefined ? 0 : this.#slotsUpTo(after));
     const total = slots.length + recent.length;
     if (limit === 0) return { rows: [], total };
