@@ -42,20 +42,16 @@ class Dashboard extends View<Vars> {
   }
 
   override async render(): Promise<void> {
-    const [revenue, orders, waiting, customers, byDay, byProduct, products] = await Promise.all([
+    const [revenue, orders, waiting, customers, byMonth, byProduct, products] = await Promise.all([
       OrderLine.query().sum('amount'),
       Order.query().count(),
       Order.where('status', 'placed').count(),
       Customer.query().count(),
-      Order.query().groupBy('orderDate').count(),
+      Order.query().groupBy('orderDate', 'month').count(),
       OrderLine.query().groupBy('productId').sum('amount'),
       Product.all(),
     ]);
-    const months = new Map<string, number>();
-    for (const [day, count] of byDay) {
-      const month = formatDate(day, 'M Y');
-      months.set(month, (months.get(month) ?? 0) + count);
-    }
+    const months: Series = [...byMonth].map(([month, count]) => [formatDate(`${month}-01`, 'M Y'), count]);
     const names = products.pluck('name', 'id');
 
     this.assign('totals', {
@@ -64,7 +60,7 @@ class Dashboard extends View<Vars> {
       'To ship': formatNumber(waiting),
       Customers: formatNumber(customers),
     });
-    this.assign('byMonth', [...months].slice(-10));
+    this.assign('byMonth', months.slice(-10));
     this.assign(
       'byProduct',
       [...byProduct]

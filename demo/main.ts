@@ -1,7 +1,7 @@
 import { ActiveRecord, Application } from 'pair-spa';
 import { adminModule } from 'pair-spa/admin';
 import 'pair-spa/style.css';
-import { Category, Customer, Order, OrderLine, Product } from './models.js';
+import { Category, Customer, Order, OrderLine, Product, Tag } from './models.js';
 import { connect } from './storage.js';
 
 const app = Application.getInstance().configure({
@@ -11,17 +11,22 @@ const app = Application.getInstance().configure({
   modules: {
     dashboard: () => import('./dashboard.js'),
     orders: adminModule(Order, {
-      columns: ['id', 'customerId', 'status', 'orderDate', 'shipCountry', 'freight'],
-      search: ['id', 'shipCountry', 'note'],
+      columns: ['id', 'customerId', 'status', 'orderDate', 'shipCountry', 'freight', 'orderLinesSumAmount'],
+      labels: { orderLinesSumAmount: 'Total' },
+      totals: ['freight', 'orderLinesSumAmount'],
       children: ['orderLines'],
       actions: [
         { name: 'cancelOrder', run: (order) => Object.assign(order, { status: 'cancelled' }).store() },
       ],
     }),
     orderLines: adminModule(OrderLine, { fieldAccess: (name) => (name === 'amount' ? 'view' : 'edit') }),
-    customers: adminModule(Customer),
+    customers: adminModule(Customer, {
+      columns: ['id', 'companyName', 'city', 'postalCode', 'country', 'phone', 'ordersCount'],
+      labels: { ordersCount: 'Orders' },
+    }),
     products: adminModule(Product),
     categories: adminModule(Category),
+    tags: adminModule(Tag, { columns: ['name', 'productsCount'], labels: { productsCount: 'Products' } }),
     shippers: () => import('./shippers/index.js'),
     controls: () => import('./controls.js'),
   },

@@ -1,5 +1,5 @@
 import { ActiveRecord, type FieldsOf, type Inputs } from 'pair-spa';
-import { Category, Customer, Order, OrderLine, Product, Shipper } from './models.js';
+import { Category, Customer, Order, OrderLine, Product, ProductTag, Shipper, Tag } from './models.js';
 
 const GOODS = {
   Coffee: ['Dark roast', 'Espresso beans', 'Green beans', 'Decaf blend'],
@@ -20,6 +20,7 @@ const NAMES = [
   'Ørsted',
   'Willow',
 ];
+const TAGS = ['Organic', 'Fair trade', 'Chilled', 'Seasonal'];
 const TRADES = ['Foods', 'Market', 'Provisions'];
 const PORTS = Object.entries({
   Bergen: 'Norway',
@@ -79,6 +80,12 @@ export async function addSampleData(): Promise<void> {
       unitPrice: 4 + scatter(index, 240) / 4,
       unitsInStock: scatter(index * 5, 300),
     }));
+  const tags = TAGS.map((name, index) => ({ id: index + 1, name }));
+  const productTags = products.flatMap(({ id: productId }) =>
+    tags
+      .filter(({ id }) => scatter(productId * 5 + id, 3) === 0)
+      .map(({ id: tagId }) => ({ productId, tagId })),
+  );
   const customers = Array.from({ length: 30 }, (_, index) => {
     const [city, country] = pick(PORTS, index);
     return { id: `C${101 + index}`, companyName: `${NAMES[index % 10]} ${TRADES[index % 3]}`, city, country };
@@ -100,6 +107,8 @@ export async function addSampleData(): Promise<void> {
     if (await transaction.find(Category, 1)) return;
     await transaction.createMany(Category, categories);
     await transaction.createMany(Product, products);
+    await transaction.createMany(Tag, tags);
+    await transaction.createMany(ProductTag, productTags);
     await transaction.createMany(Customer, customers);
     await transaction.createMany(
       Shipper,

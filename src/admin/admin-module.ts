@@ -9,7 +9,7 @@ import {
   html,
 } from '../index.js';
 import { own } from '../support/objects.js';
-import { Admin, admins } from './admin.js';
+import { Admin, type AdminModel, TALLY, admins } from './admin.js';
 import { ListScreen } from './list/list-screen.js';
 import type { AdminOptions } from './options.js';
 import { type ScreenClass, handler, text, viewOf } from './screen.js';
@@ -19,9 +19,10 @@ import { later } from './later.js';
 const PERMISSIONS = { default: 'list', new: 'create' };
 
 function checkOptions(
-  { schema }: ModelClass,
-  { columns = [], filters = [], search = [], fields = [], sort, labels }: AdminOptions,
+  model: ModelClass,
+  { columns = [], filters = [], search = [], fields = [], totals = [], sort, labels }: AdminOptions,
 ): void {
+  const { schema } = model;
   if (!schema)
     throw new PairError(
       'INVALID_MODULE',
@@ -30,8 +31,20 @@ function checkOptions(
   const columnNames = columns.map((column) =>
     typeof column === 'string' ? column : column.render ? column.sortBy : column.name,
   );
-  const names = [...columnNames, ...filters, ...search, ...fields, ...Object.keys({ ...sort, ...labels })];
-  for (const name of names) if (typeof name === 'string') schema.property(name);
+  const names = [
+    ...columnNames,
+    ...filters,
+    ...search,
+    ...fields,
+    ...totals,
+    ...Object.keys({ ...sort, ...labels }),
+  ];
+  // The models on the other side of a relation may be declared later. Such names are checked on first use.
+  const isFar = (name: string): boolean =>
+    name.includes('.') ||
+    TALLY.test(name) ||
+    (model as AdminModel).getLinks().some((link) => link.name === name);
+  for (const name of names) if (typeof name === 'string' && !isFar(name)) schema.property(name);
 }
 
 const screen = (load: () => Promise<ScreenClass>): ReturnType<typeof viewOf> =>

@@ -7,6 +7,7 @@ import {
   PairError,
   type Property,
   type Query,
+  type ReferenceSource,
   type RelationInfo,
   Router,
   type Row,
@@ -20,6 +21,7 @@ import type { AdminOptions, Column, FieldAccess, Permission } from './options.js
 export type AdminModel = ModelClass & Omit<typeof ActiveRecord, 'prototype' | 'define'>;
 
 const FIRST_COLUMNS = 8;
+export const TALLY = /^(\w+?)(?:Count|Sum([A-Z]\w*))$/;
 const WIDE_TYPES = ['text', 'json', 'file'];
 
 /** The admins of the running application, by module name. */
@@ -35,6 +37,7 @@ export class Admin {
   readonly options: AdminOptions;
   /** Null for a related model that has no screens. */
   readonly module: string | null;
+  readonly #reached = new Map<string, Property>();
 
   constructor(model: ModelClass, options: AdminOptions = {}, module: string | null = null) {
     this.model = model as AdminModel;
@@ -53,7 +56,63 @@ export class Admin {
   }
 
   labelOf({ name, label }: Property): string {
-    return translateLabel(own(this.options.labels as Record<string, string>, name) ?? label);
+    const given =
+      own(this.options.labels as Record<string, string>, name) ?? (this.schema.find(name) && label);
+    if (given) return translateLabel(given);
+    const [admin, property] = this.ending(name);
+    return property ? `${labelFor(name.split('.').at(-2)!)} › ${admin.labelOf(property)}` : labelFor(name);
+  }
+
+  /** A property, or what a path, a count such as `ordersCount` or a sum such as `ordersSumTotal` stands for. */
+  property(name: string): Property {
+    if (this.schema.find(name)) return this.schema.property(name);
+    if (!this.#reached.has(name))
+      this.#reached.set(name, this.withTallies(this.query(), [name]).column(name));
+    return this.#reached.get(name)!;
+  }
+
+  /** Gives the query those of the counts and sums that it does not define itself. */
+  withTallies(query: Query<AnyRecord>, names: readonly string[]): Query<AnyRecord> {
+    for (const name of names) {
+      const [, relation, summed] = TALLY.exec(name) ?? [];
+      if (!relation || this.schema.find(name) || own(query.toJSON().tallies, name)) continue;
+      if (summed) query.withSum(relation, summed[0]!.toLowerCase() + summed.slice(1));
+      else query.withCount(relation);
+    }
+    return query;
+  }
+
+  /** Whether the user may see each step of a path. */
+  isOpen(name: string): boolean {
+    const [first, ...rest] = name.split('.');
+    const own = this.schema.properties.find(
+      (property) => (rest.length > 0 ? property.shortName : property.name) === first,
+    );
+    if (!own) return true;
+    return this.visible().includes(own) && (rest.length === 0 || this.parentAt(own).isOpen(rest.join('.')));
+  }
+
+  /** What a name is searched and sorted by: for a reference, the paths of its parent's label. */
+  shownBy(name: string): string[] {
+    const { settings, shortName } = this.property(name);
+    if (!settings.reference) return [name];
+    const [admin, reference] = this.ending(name);
+    const paths = admin
+      .parentAt(reference!)
+      .model.getLabelProperties()
+      .map((label) => `${shortName}.${label.name}`);
+    return paths.length > 0 ? paths : [name];
+  }
+
+  parentAt({ shortName }: Property): Admin {
+    return Admin.of(this.relation(shortName).model);
+  }
+
+  /** For a picker of the records that the list may hold. */
+  referenceSource(): ReferenceSource {
+    return this.model.getReferenceSource((query) =>
+      this.options.query?.(query, Application.getInstance().currentUser),
+    );
   }
 
   can(action: Permission, record?: AnyRecord): boolean {
@@ -78,18 +137,17 @@ export class Admin {
 
   get searched(): string[] {
     const search = this.options.search ?? this.model.getStore().searchableIn?.(this.schema);
-    const isSearched = ({ name, settings }: Property): boolean =>
-      search?.includes(name) ?? ['string', 'text'].includes(settings.type?.name ?? '');
-    return this.visible()
-      .filter(isSearched)
-      .map(({ name }) => name);
+    const texts = this.visible().filter(({ settings }) =>
+      ['string', 'text'].includes(settings.type?.name ?? ''),
+    );
+    const isSearched = (name: string): boolean =>
+      (name.includes('.') || this.schema.find(name) !== undefined) && this.isOpen(name);
+    return search?.filter(isSearched) ?? texts.map(({ name }) => name);
   }
 
   /** Every column on offer, and the names of those shown at first. */
   columns(): { all: Column[]; initial: string[] } {
     const visible = this.visible();
-    const isAllowed = ({ name }: Column): boolean =>
-      !this.schema.find(name) || visible.includes(this.schema.property(name));
     const standard = visible
       .filter((property) => !WIDE_TYPES.includes(property.type.name) && !isAudit(property))
       .slice(0, FIRST_COLUMNS);
@@ -98,11 +156,11 @@ export class Admin {
     );
     const initial = first.map(({ name }) => name);
     const others = visible.filter(({ name }) => !initial.includes(name)).map(({ name }) => ({ name }));
-    return { all: [...first, ...others].filter(isAllowed), initial };
+    return { all: [...first, ...others].filter(({ name }) => this.isOpen(name)), initial };
   }
 
-  columnLabel({ name, label }: Column): string {
-    const property = this.schema.find(name);
+  columnLabel({ name, label, render }: Column): string {
+    const property = render || label ? this.schema.find(name) : this.property(name);
     return label === undefined && property ? this.labelOf(property) : translateLabel(label ?? labelFor(name));
   }
 
@@ -156,6 +214,13 @@ export class Admin {
 
   remember(name: string, value: unknown): void {
     Application.getInstance().setPersistentState(this.#stateName(name), value);
+  }
+
+  /** The admin at the end of a path, and its property there. */
+  ending(name: string): [Admin, Property | undefined] {
+    const [first, ...rest] = name.split('.');
+    const reference = rest.length > 0 && this.schema.references.find(({ shortName }) => shortName === first);
+    return reference ? this.parentAt(reference).ending(rest.join('.')) : [this, this.schema.find(name)];
   }
 
   #stateName(name: string): string {

@@ -16,9 +16,11 @@ import {
 import { Admin, valuesOf } from './admin.js';
 import { deleteOne } from './deletion.js';
 import { download } from './download.js';
+import { LinkedList } from './linked-list.js';
+import { linksOf } from './links.js';
 import type { Action, Column } from './options.js';
 import { type Screen, handler, keepLive, requirePermission, text } from './screen.js';
-import { cellClass, cells, loadParents, unsentMark, valueHtml, withParents } from './table.js';
+import { cellClass, cells, loadParents, unsentMark, valueHtml, withColumns } from './table.js';
 
 const CHILD_ROWS = 10;
 
@@ -36,6 +38,7 @@ export class DetailScreen implements Screen {
   /** Null once it has been deleted. */
   #record: AnyRecord | null | undefined;
   #children: ChildList[] = [];
+  readonly #links: LinkedList[];
   /** How many rows the user has asked to see, by relation. */
   readonly #rowCounts = new Map<string, number>();
 
@@ -43,7 +46,9 @@ export class DetailScreen implements Screen {
     this.#admin = admin;
     this.#view = view;
     view.app.breadcrumb.path(admin.title, admin.listUrl);
-    keepLive(view, [admin.model, ...admin.model.getRelations().map(({ model }) => model)]);
+    this.#links = linksOf(admin).map((link) => new LinkedList(admin, view, link));
+    const related = [...admin.model.getRelations(), ...this.#links.map(({ link }) => link.far)];
+    keepLive(view, [admin.model, ...related.map(({ model }) => model)]);
   }
 
   async load(): Promise<void> {
@@ -56,10 +61,12 @@ export class DetailScreen implements Screen {
       requirePermission(admin, 'show', record);
       const relations = admin.model
         .getRelations()
-        .filter(({ kind, model }) => kind === 'children' && Admin.of(model).can('list'));
+        .filter(({ kind, model }) => kind === 'children' && Admin.of(model).can('list'))
+        .filter(({ reference }) => !this.#links.some(({ link }) => link.near === reference));
       [this.#children] = await Promise.all([
         Promise.all(relations.map((relation) => this.#loadChildren(record, relation))),
         loadParents(admin, record),
+        ...this.#links.map((list) => list.load(record)),
       ]);
     }
     this.#record = record;
@@ -81,7 +88,8 @@ export class DetailScreen implements Screen {
       <dl class="pair-card pair-details">
         ${admin.visible(record).map((property) => this.#field(record, property))}
       </dl>
-      ${this.#children.map((children) => this.#childList(record, children))}`;
+      ${this.#children.map((children) => this.#childList(record, children))}
+      ${this.#links.map((list) => list.layout(record))}`;
     return admin.options.layouts?.show?.(standard, record) ?? standard;
   }
 
@@ -92,7 +100,7 @@ export class DetailScreen implements Screen {
     const columns = all.filter(({ name }) => initial.includes(name) && name !== property);
     const query = admin.query().whereAll([{ op: '=', property, value: record.getId() }]);
     if (admin.schema.autoKey) query.latest(admin.schema.autoKey.name);
-    const { items, total } = await withParents(query, columns).paginate(
+    const { items, total } = await withColumns(admin, query, columns).paginate(
       this.#rowCounts.get(relation.name) ?? CHILD_ROWS,
     );
     return { relation, admin, columns, records: items, total };

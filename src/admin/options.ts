@@ -5,22 +5,30 @@ import type {
   FieldsOf,
   Form,
   Module,
+  PathName,
   PropertyName,
   Query,
+  Relations,
   Strings,
   TemplateResult,
 } from '../index.js';
 
+/** The compiler knows a link if the model declares its getter. */
+type LinkName<R> = keyof Relations<R> & string;
 type Name<R extends AnyRecord> = PropertyName<FieldsOf<R>>;
+
+/** A property, a path through parents, or a total over a relation: `ordersCount`, `ordersSumTotal`. */
+type Reached<R extends AnyRecord> =
+  Name<R> | PathName<FieldsOf<R>> | `${string}Count` | `${string}Sum${string}`;
 
 export interface Column<R extends AnyRecord = AnyRecord> {
   /** A property, or any other name if there is a `render`. */
-  name: Name<R> | (string & {});
+  name: Reached<R> | (string & {});
   label?: string;
   /** A text or a Lit template. */
   render?(this: void, record: R): unknown;
   /** The default is the property of the column's name. */
-  sortBy?: Name<R>;
+  sortBy?: Reached<R>;
 }
 
 /** A choice of ready-made conditions. */
@@ -63,24 +71,26 @@ export interface AdminOptions<R extends AnyRecord = AnyRecord> {
   /** The default is made from the module's name. */
   title?: string;
   /** Texts or translation keys that stand in for the properties' own labels. */
-  labels?: { readonly [P in Name<R>]?: string };
+  labels?: { readonly [P in Reached<R> | LinkName<R>]?: string };
   strings?: Strings;
 
   /** The columns at first. The user can add any other property. */
-  columns?: readonly (Name<R> | Column<R>)[];
-  /** The default is one for each property. */
-  filters?: readonly (Name<R> | CustomFilter<R>)[];
-  /** Where the search box looks. The default is every string and text. An empty list removes the box. */
-  search?: readonly Name<R>[];
+  columns?: readonly (Reached<R> | Column<R>)[];
+  /** The columns under which the sum of all the matching rows is shown. */
+  totals?: readonly Reached<R>[];
+  /** The default is one for each property and each link. */
+  filters?: readonly (Reached<R> | LinkName<R> | CustomFilter<R>)[];
+  /** Where the search box looks. The default is every string and text, and the shown columns. An empty list removes the box. */
+  search?: readonly (Name<R> | PathName<FieldsOf<R>>)[];
   /** The order until the user chooses one. The default is by key, newest first if it is auto-increment. */
-  sort?: { readonly [P in Name<R>]?: 'asc' | 'desc' };
+  sort?: { readonly [P in Reached<R>]?: 'asc' | 'desc' };
   perPage?: number;
   /** Narrows the list, or loads relations for its columns. To guard the other screens too, use `can`. */
   query?(query: Query<R>, user: AppUser | null): unknown;
   actions?: readonly Action<R>[];
 
-  /** The form's properties, in order. */
-  fields?: readonly Name<R>[];
+  /** The form's properties, in order, and its links. */
+  fields?: readonly (Name<R> | LinkName<R>)[];
   /** Changes the form, or returns another. */
   form?(form: Form, record: R): Form | void;
   /** The child relations whose rows are edited in the form, such as `orderLines`. */

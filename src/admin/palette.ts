@@ -2,6 +2,7 @@
 import { type Application, Logger, html, nothing, translateLabel } from '../index.js';
 import { fold } from '../support/collation.js';
 import { type Admin, admins } from './admin.js';
+import { searchFor } from './list/search.js';
 import { savedViews } from './list/view-panel.js';
 import { Modal } from './modal.js';
 import { text } from './screen.js';
@@ -35,7 +36,7 @@ async function records(admin: Admin, typed: string, signal: AbortSignal): Promis
     ...(key === null
       ? []
       : [admin.query().whereAll([{ op: '=', property: schema.key[0]!.name, value: key }])]),
-    ...(searched.length === 0 ? [] : [admin.query().search(typed, searched)]),
+    ...(searched.length === 0 ? [] : [admin.query().whereAll(await searchFor(admin, [], typed))]),
   ];
   const pages = await Promise.all(
     queries.map((query) => query.limit(RECORDS_PER_MODULE).abortOn(signal).get()),

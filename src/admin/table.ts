@@ -1,13 +1,5 @@
 // Records as table cells, for lists and for the child lists of a record's page.
-import {
-  type AnyRecord,
-  type Property,
-  type Query,
-  type TemplateResult,
-  formatNumber,
-  html,
-  nothing,
-} from '../index.js';
+import { type AnyRecord, type Property, type Query, type TemplateResult, html, nothing } from '../index.js';
 import { Admin, valuesOf } from './admin.js';
 import type { Column } from './options.js';
 import { text } from './screen.js';
@@ -16,7 +8,7 @@ export const link = (href: string | undefined, content: unknown): unknown =>
   href ? html`<a href=${href}>${content}</a>` : content;
 
 const isAmount = (property: Property | undefined): boolean =>
-  ['integer', 'float'].includes(property?.settings.type?.name ?? '') && !property!.settings.primary;
+  Boolean(property?.isNumber && !property.settings.reference && !property.settings.primary);
 
 /** Has the query load the parents that the columns show, in one read each. */
 export function withParents(
@@ -29,6 +21,20 @@ export function withParents(
   return query.with(...(references.map(({ shortName }) => shortName) as never[]));
 }
 
+/** Has the query load all that the columns show: parents, paths, counts and sums. */
+export function withColumns(
+  admin: Admin,
+  query: Query<AnyRecord>,
+  columns: readonly Column[],
+): Query<AnyRecord> {
+  const names = columns.filter(({ render }) => !render).map(({ name }) => name);
+  const paths = names.filter((name) => name.includes('.')).map((name) => admin.property(name));
+  const parents = paths.map(({ name, shortName, settings }) =>
+    settings.reference ? shortName : name.replace(/\.\w+$/, ''),
+  );
+  return admin.withTallies(withParents(query, columns), names).with(...(parents as never[]));
+}
+
 export async function loadParents({ schema }: Admin, record: AnyRecord): Promise<AnyRecord> {
   await Promise.all(
     schema.references.map(({ name }) =>
@@ -38,6 +44,9 @@ export async function loadParents({ schema }: Admin, record: AnyRecord): Promise
   return record;
 }
 
+const parentOf = (record: AnyRecord, { shortName }: Property): AnyRecord | null =>
+  (record as unknown as { related(name: string): AnyRecord | null }).related(shortName);
+
 /** A reference needs its parent to be loaded. */
 export function valueHtml(admin: Admin, record: AnyRecord, property: Property): unknown {
   const { name, settings } = property;
@@ -45,30 +54,31 @@ export function valueHtml(admin: Admin, record: AnyRecord, property: Property): 
   if (value === null || admin.accessTo(property, record) === 'none') return nothing;
 
   if (settings.reference) {
-    const parent = (record as unknown as { related(name: string): AnyRecord | null }).related(
-      property.shortName,
-    );
+    const parent = parentOf(record, property);
     return parent
       ? link(Admin.of(parent.constructor as never).showHref(parent), parent.getLabel())
       : `#${value as string}`;
   }
   if (property.type.name === 'enum') return html`<span class="pair-badge">${record.html(name)}</span>`;
-  // Four digits go without a mark, since they may be a year.
-  return property.type.name === 'integer' && isAmount(property)
-    ? formatNumber(value as number, { useGrouping: 'min2' })
-    : record.html(name);
+  return isAmount(property) ? property.formatAmount(value as number) : record.html(name);
 }
 
-export const cellClass = ({ schema }: Admin, { name }: Column): string | typeof nothing =>
-  isAmount(schema.find(name)) ? 'pair-number' : nothing;
+function reachedHtml(admin: Admin, record: AnyRecord, name: string): unknown {
+  const [first, ...rest] = name.split('.');
+  if (rest.length === 0) return valueHtml(admin, record, admin.property(name));
+  const reference = admin.schema.references.find(({ shortName }) => shortName === first)!;
+  const parent = admin.accessTo(reference, record) !== 'none' && parentOf(record, reference);
+  return parent ? reachedHtml(admin.parentAt(reference), parent, rest.join('.')) : nothing;
+}
+
+export const cellClass = (admin: Admin, { name, render }: Column): string | typeof nothing =>
+  isAmount(render ? admin.schema.find(name) : admin.property(name)) ? 'pair-number' : nothing;
 
 /** The cells of one row. The first that is no reference leads to the record. */
 export function cells(admin: Admin, record: AnyRecord, columns: readonly Column[]): TemplateResult[] {
-  const linked = columns.find(({ name, render }) => !render && !admin.schema.find(name)?.settings.reference);
+  const linked = columns.find(({ name, render }) => !render && !admin.property(name).settings.reference);
   return columns.map((column) => {
-    const content = column.render
-      ? column.render(record)
-      : valueHtml(admin, record, admin.schema.property(column.name));
+    const content = column.render ? column.render(record) : reachedHtml(admin, record, column.name);
     const isBlank = content === nothing || valuesOf(record)[column.name] === '';
     const shown =
       column === linked

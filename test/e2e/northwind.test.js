@@ -15,6 +15,7 @@ async function loadAndAsk(data) {
   const Category = ActiveRecord.define('categories', { id: field.id(), name: field.string() });
   const Customer = ActiveRecord.define('customers', {
     id: field.string().primary(),
+    name: field.string(),
     city: field.string().nullable(),
     postalCode: field.string().nullable(),
   });
@@ -27,7 +28,7 @@ async function loadAndAsk(data) {
     customerId: field.references(() => Customer),
     orderDate: field.date(),
     shippedDate: field.date().nullable(),
-    freight: field.float(),
+    freight: field.decimal({ scale: 2 }),
     shipCountry: field.string(),
   });
   const Line = ActiveRecord.define('order_lines', {
@@ -50,6 +51,7 @@ async function loadAndAsk(data) {
       Customer,
       data.customers.map((row) => ({
         id: row.CustomerID,
+        name: row.CompanyName,
         city: row.City || null,
         postalCode: row.PostalCode || null,
       })),
@@ -82,6 +84,7 @@ async function loadAndAsk(data) {
   });
 
   const heaviest = await Order.orderBy('freight', 'desc').first();
+  const busiest = await Customer.withCount('orders').orderBy('ordersCount', 'desc').first();
   return {
     rows: await Promise.all(models.map((model) => model.countAllObjects())),
     notShipped: await Order.whereNull('shippedDate').count(),
@@ -90,6 +93,10 @@ async function loadAndAsk(data) {
     ofAlfki: (await (await Customer.find('ALFKI')).getOrders()).length,
     highestFreight: [heaviest.id, await Order.query().max('freight')],
     inMexico: await Customer.search('mexico', ['city']).count(),
+    byCustomerName: await Order.search('futterkiste', ['customer.name']).count(),
+    freight: await Order.query().sum('freight'),
+    withNoOrder: await Customer.whereDoesntHave('orders').count(),
+    mostOrders: [busiest.id, busiest.ordersCount],
     revenue: (await Line.all()).sum((line) => line.price * line.quantity * (1 - line.discount)).toFixed(2),
     postalCode: (await Customer.find('ANATR')).postalCode,
   };
@@ -116,6 +123,10 @@ describe('Northwind', () => {
       ofAlfki: 6,
       highestFreight: [10540, 1007.64],
       inMexico: 5,
+      byCustomerName: 6,
+      freight: 64942.69,
+      withNoOrder: 4,
+      mostOrders: ['SAVEA', 31],
       revenue: '1265793.04',
       postalCode: '05021',
     });

@@ -10,8 +10,10 @@ import {
 } from '../../index.js';
 import { isPlainObject } from '../../support/objects.js';
 import { Admin, isSecret, valuesOf } from '../admin.js';
+import { linksOf } from '../links.js';
 import { type Screen, requirePermission, text } from '../screen.js';
 import { ChildRows } from './child-rows.js';
+import { LinkPicker } from './link-picker.js';
 import { RecordEditor } from './record-editor.js';
 
 type Page = Pick<View, 'app' | 'router' | 'request' | 'href' | 'getObjectRequestedById'> &
@@ -25,6 +27,7 @@ export class EditScreen implements Screen {
   readonly #page: Page;
   #editor!: RecordEditor;
   #children: ChildRows[] = [];
+  #links: LinkPicker[] = [];
 
   constructor(admin: Admin, page: Page) {
     this.#admin = admin;
@@ -46,6 +49,16 @@ export class EditScreen implements Screen {
       .filter(({ model }) => Admin.of(model).can('list'));
     this.#children = relations.map((relation) => new ChildRows(relation, redraw));
     if (source) await Promise.all(this.#children.map((rows) => rows.load(source, isNew)));
+
+    const links = linksOf(admin).filter(
+      (link) =>
+        (admin.options.fields?.includes(link.name as never) ?? true) &&
+        !relations.some(({ reference }) => reference === link.near) &&
+        link.through.can('create') &&
+        link.through.can('delete'),
+    );
+    this.#links = links.map((link) => new LinkPicker(link));
+    for (const picker of this.#links) await picker.addTo(this.#editor.form, source, isNew);
 
     // The browser's own checks would stop at a row that is empty or ticked for removal.
     const { form } = this.#editor;
@@ -102,9 +115,10 @@ export class EditScreen implements Screen {
       if (transaction) transaction.staged.readsLocally = true;
       const record = await this.#editor.save(request, transaction);
       for (const rows of this.#children) await rows.save(record, request, transaction);
+      for (const picker of this.#links) await picker.save(record, transaction);
       return record;
     };
-    return this.#children.length > 0 && 'reserveKeys' in model.getStore()
+    return this.#children.length + this.#links.length > 0 && 'reserveKeys' in model.getStore()
       ? model.transaction(write)
       : write(undefined);
   }

@@ -41,7 +41,7 @@ export class RecordEditor {
     this.#seen = record.getAllProperties();
 
     const offered =
-      options.fields?.map((name) => schema.property(name)) ??
+      options.fields?.flatMap((name) => schema.find(name) ?? []) ??
       schema.properties.filter((property) => !isAudit(property));
     const properties = offered.filter(
       (property) => property.name !== except && admin.accessTo(property, record) !== 'none',

@@ -14,8 +14,10 @@ import { chunksOf } from '../../support/objects.js';
 import { type Admin, isAudit, valuesOf } from '../admin.js';
 import { Deletion } from '../deletion.js';
 import { BATCH_SIZE, type Job, type Source, runJob, workThrough } from '../jobs.js';
+import { type AdminLink, mayChangeLinks } from '../links.js';
 import { Modal } from '../modal.js';
 import type { Action } from '../options.js';
+import { pickLinks } from '../pick-links.js';
 import { requirePermission, text } from '../screen.js';
 import { exportRecords } from '../transfer/export.js';
 import type { List } from './list-screen.js';
@@ -25,12 +27,11 @@ export { deleteOne } from '../deletion.js';
 const matches = ({ state, total }: List): Source => ({ total, batches: state.query().batches(BATCH_SIZE) });
 
 /** Undefined if they could not be read. */
-async function matchingKeys({ admin: { model, schema }, state }: List): Promise<Key[] | undefined> {
-  const [store, query] = [model.getStore(), state.query().toJSON()];
-  if (store.selectKeys) return store.selectKeys(schema, query);
+async function matchingKeys({ admin, state }: List): Promise<Key[] | undefined> {
+  if (admin.model.getStore().selectKeys) return state.query().keys();
   let keys: Key[] = [];
   const read = async ({ signal }: Job): Promise<void> => {
-    keys = (await store.select(schema, query, signal)).rows.map((row) => schema.keyOf(row));
+    keys = await state.query().abortOn(signal).keys();
   };
   return (await runJob(text('WORKING'), read, { isQuiet: true })).isComplete ? keys : undefined;
 }
@@ -116,6 +117,27 @@ export async function deleteSelection(list: List): Promise<void> {
   };
   await runJob(text('DELETING'), (job) => workThrough(job, source, work), { isQuiet: true });
   deletion.offerUndo();
+  finish(list);
+}
+
+export async function attachSelection(list: List, link: AdminLink): Promise<void> {
+  const { admin, view } = list;
+  const source = await selection(list);
+  const keys =
+    source && (await pickLinks(link, text('N_SELECTED', formatNumber(source.total)), view.request.signal));
+  if (!keys) return;
+
+  function check(record: AnyRecord): void {
+    if (!mayChangeLinks(admin, link, record)) throw new Error(text('ACCESS_DENIED_TEXT'));
+  }
+  const one = (record: AnyRecord): Promise<unknown> => record.attach(link.name, keys);
+  const many = (records: AnyRecord[]): Promise<void> =>
+    admin.model.transaction(async (transaction) => {
+      transaction.staged.readsLocally = true;
+      for (const record of records) await one(transaction.join(record));
+    });
+  const work = { check, one, ...('reserveKeys' in admin.model.getStore() && { many }) };
+  await runJob(text('SAVING'), (job) => workThrough(job, source, work));
   finish(list);
 }
 

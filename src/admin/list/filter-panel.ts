@@ -14,13 +14,19 @@ import {
 } from '../../index.js';
 import { mapValues } from '../../support/objects.js';
 import type { Admin, AdminModel } from '../admin.js';
+import { linksOf } from '../links.js';
 import { handler, text } from '../screen.js';
 import { keyed } from '../../support/keyed.js';
 import type { List } from './list-screen.js';
-import { type FilterValue, type ListFilter, filtersOf, isCustom } from './list-state.js';
+import type { FilterValue } from './list-state.js';
+import { type ListFilter, filtersOf, isCustom } from './narrowing.js';
 
-const parentOf = (admin: Admin, { shortName }: Property): AdminModel =>
-  admin.relation(shortName).model as AdminModel;
+function parentOf(admin: Admin, { name }: Property): AdminModel {
+  const [owner, reference] = admin.ending(name);
+  return (reference ? owner.parentAt(reference) : linksOf(admin).find((link) => link.name === name)!.far)
+    .model;
+}
+
 const labelOf = (admin: Admin, filter: ListFilter): string =>
   isCustom(filter) ? translateLabel(filter.label ?? labelFor(filter.name)) : admin.labelOf(filter);
 
@@ -51,7 +57,7 @@ function addControls(form: Form, admin: Admin, filter: ListFilter): FormControl[
       form.reference(name('is')).source(parentOf(admin, filter).getReferenceSource()).label(label),
     );
   else if (options) controls.push(choice());
-  else if (type.name === 'integer' || type.name === 'float') controls.push(...range('number'));
+  else if (filter.isNumber) controls.push(...range('number'));
   else if (type.name === 'date' || type.name === 'datetime') controls.push(...range('date'));
   else if (type.name !== 'json' && type.name !== 'file') controls.push(form.text(name('is')).label(label));
 
@@ -82,7 +88,7 @@ export function filterPanel(list: List): unknown {
       return element.querySelector<HTMLElement>('[aria-invalid]')?.focus();
     const changes: Record<string, ParamValue | null> = {};
     for (const [control, value] of Object.entries(form.getValues())) {
-      const [name, part] = control.split('.');
+      const [name, part] = control.split(/\.(?=\w+$)/);
       const parameter = `filter[${name}]`;
       const given = value === null ? '' : String(value as string).trim();
       changes[parameter] ??= null;

@@ -10,8 +10,8 @@ import {
 import { messageOf } from '../../support/errors.js';
 import type { Admin } from '../admin.js';
 import { later } from '../later.js';
-import { type Screen, handler, keepLive, text } from '../screen.js';
-import { withParents } from '../table.js';
+import { type Screen, handler, refresher, text } from '../screen.js';
+import { withColumns, withParents } from '../table.js';
 import { ListState } from './list-state.js';
 import { listTable } from './list-table.js';
 import { selectionBar, toolbar } from './toolbar.js';
@@ -28,6 +28,7 @@ export interface List {
   visit: Visit;
   records: Collection<AnyRecord>;
   total: number;
+  footer?: TemplateResult;
   /** Makes the handler for a command of the part that loads on first use. */
   command(run: (commands: typeof import('./commands.js')) => unknown): () => void;
   togglePanel(panel: Visit['panel']): void;
@@ -40,8 +41,10 @@ export class ListScreen implements Screen, List {
   readonly visit: Visit;
   records = new Collection<AnyRecord>();
   total = 0;
+  footer: TemplateResult | undefined;
   #status: 'loading' | 'ready' | { error: unknown } = 'loading';
   #reads = 0;
+  #isWatching = false;
   #isDrawn = false;
   /** Draws the active filters and the open panel. It is loaded when there is one of either. */
   #panels: (() => unknown) | undefined;
@@ -53,8 +56,6 @@ export class ListScreen implements Screen, List {
     this.visit = Visit.of(admin);
     view.pagination.perPage = this.state.perPage;
     view.app.pageTitle(admin.title);
-    const parents = admin.model.getRelations().filter(({ kind }) => kind === 'parent');
-    keepLive(view, [admin.model, ...parents.map(({ model }) => model)]);
   }
 
   async load(): Promise<void> {
@@ -100,8 +101,16 @@ export class ListScreen implements Screen, List {
     const read = ++this.#reads;
     try {
       if (state.filters.size > 0 || this.visit.panel) await this.#loadPanels();
-      const query = withParents(state.query(), state.columns).abortOn(request.signal);
-      const { items, total, lastPage } = await query.paginate(state.perPage, pagination.page);
+      await state.prepare();
+      const query = withColumns(this.admin, state.query(), state.columns).abortOn(request.signal);
+      // A column of the application's own may show any parent.
+      if (!this.#isWatching)
+        withParents(query.clone(), query.schema.references).onChange(refresher(view), request.signal);
+      this.#isWatching = true;
+      const [{ items, total, lastPage }, footer] = await Promise.all([
+        query.paginate(state.perPage, pagination.page),
+        this.admin.options.totals && later(import('./totals.js')).then(({ totalsRow }) => totalsRow(this)),
+      ]);
       if (read !== this.#reads || request.signal.aborted) return;
 
       if (pagination.page > lastPage && this.#isDrawn) {
@@ -109,6 +118,7 @@ export class ListScreen implements Screen, List {
         return;
       }
       this.records = items;
+      this.footer = footer;
       this.total = pagination.count = total;
       this.#status = 'ready';
     } catch (error) {

@@ -1,63 +1,14 @@
 // What a list's URL says: `module/default/order-N/page-N?search=…&filter[name]=…&perPage=…&columns=…`.
-import {
-  type AnyRecord,
-  Application,
-  type Condition,
-  ForbiddenError,
-  type ParamValue,
-  PairError,
-  type Property,
-  type Query,
-  type Route,
-  Router,
-} from '../../index.js';
-import { describeValue } from '../../support/errors.js';
+import { type AnyRecord, Application, type ParamValue, type Query, type Route, Router } from '../../index.js';
 import { isPlainObject } from '../../support/objects.js';
 import type { Admin } from '../admin.js';
-import type { Column, CustomFilter } from '../options.js';
-import { text } from '../screen.js';
+import { later } from '../later.js';
+import type { Column } from '../options.js';
 
 export const MAX_PER_PAGE = 500;
 
 /** A plain `filter[name]=x` is `{ is: 'x' }`. `empty` is `yes` or `no`. */
 export type FilterValue = { is?: string; from?: string; to?: string; empty?: string };
-export type ListFilter = Property | CustomFilter;
-
-export const isCustom = (filter: ListFilter): filter is CustomFilter => 'apply' in filter;
-const isTextual = ({ settings }: Property): boolean =>
-  ['string', 'text', 'uuid'].includes(settings.type?.name ?? '');
-
-export function filtersOf(admin: Admin): ListFilter[] {
-  const visible = admin.visible();
-  const given = admin.options.filters?.map((filter) =>
-    typeof filter === 'string' ? admin.schema.property(filter) : filter,
-  );
-  const standard = visible.filter(
-    ({ type, settings }) => !['json', 'file'].includes(type.name) && !settings.autoIncrement,
-  );
-  return given?.filter((filter) => isCustom(filter) || visible.includes(filter)) ?? standard;
-}
-
-function conditionsOf(declared: Property, { is, from, to, empty }: FilterValue): Condition[] {
-  const { name: property, type } = declared;
-  const compare = (op: '=' | '>=' | '<=', given: string): Condition => {
-    const value = declared.serialize(declared.parse(given));
-    const isDay = type.name === 'datetime' && given.length === 10;
-    return isDay ? { op, property, value: given, part: 'date' } : { op, property, value };
-  };
-  const equals = (value: string): Condition => {
-    if (isTextual(declared)) return { op: 'search', properties: [property], value };
-    return declared.isList ? { op: 'contains', property, value } : compare('=', value);
-  };
-
-  const conditions = [
-    is && equals(is),
-    from && compare('>=', from),
-    to && compare('<=', to),
-    empty && { op: empty === 'yes' ? 'null' : 'notNull', property },
-  ];
-  return conditions.filter(Boolean) as Condition[];
-}
 
 export class ListState {
   readonly search: string;
@@ -67,6 +18,7 @@ export class ListState {
   readonly filters = new Map<string, FilterValue>();
   readonly #admin: Admin;
   readonly #route: Route;
+  #narrow: ((query: Query<AnyRecord>) => void) | undefined;
 
   constructor(admin: Admin, route: Route) {
     this.#admin = admin;
@@ -106,47 +58,48 @@ export class ListState {
 
   /** The ascending `order-N` of a column; the next number is the descending one. Null if it cannot be sorted. */
   orderOf({ name, sortBy = name }: Column): number | null {
-    const { schema } = this.#admin;
-    const property = schema.find(sortBy);
-    // By its key, a reference would look unsorted.
-    const isSortable = property && 'rank' in property.type && !property.settings.reference;
-    return isSortable ? schema.properties.indexOf(property) * 2 + 1 : null;
+    const position = this.#sortable.indexOf(sortBy);
+    const admin = this.#admin;
+    const isSortable =
+      position >= 0 &&
+      admin.shownBy(sortBy).every((one) => admin.isOpen(one) && 'rank' in admin.property(one).type);
+    return isSortable ? position * 2 + 1 : null;
+  }
+
+  /** Must be awaited before `query()`. */
+  async prepare(): Promise<void> {
+    if (this.isNarrowed)
+      this.#narrow ??= await (await later(import('./narrowing.js'))).narrowingOf(this.#admin, this);
   }
 
   /** The matching records, in order. A filter that makes no sense throws. */
   query(): Query<AnyRecord> {
     const admin = this.#admin;
     const { schema, options } = admin;
-    const query = admin.query().search(this.search, admin.searched);
-    const visible = admin.visible();
-
-    for (const [name, value] of this.filters) {
-      const custom = filtersOf(admin).find((filter) => filter.name === name && isCustom(filter)) as
-        CustomFilter | undefined;
-      const isWellFormed = Object.entries(value).every(
-        ([part, given]) => typeof given === 'string' && /^(?:is|from|to|empty)$/.test(part),
-      );
-      if (!isWellFormed || (custom && !Object.hasOwn(custom.options, value.is ?? ''))) {
-        throw new PairError('INVALID_QUERY', text('BAD_FILTER', describeValue(name)));
-      }
-      if (!custom && !visible.includes(schema.property(name)))
-        throw new ForbiddenError(text('ACCESS_DENIED_TEXT'));
-
-      // On a query of its own, so that an `orWhere` in it cannot escape the other conditions.
-      const own = admin.model.query();
-      custom?.apply(own, value.is!);
-      query.whereAll(custom ? own.getConditions() : conditionsOf(schema.property(name), value));
-    }
+    const query = admin.query();
+    if (this.isNarrowed) this.#narrow!(query);
 
     const order = this.#route.order ?? 0;
-    const chosen = visible.find(
-      (property) => schema.properties.indexOf(property) === Math.ceil(order / 2) - 1,
-    );
-    if (chosen && this.orderOf(chosen))
-      return query.reorder().orderBy(chosen.name, order % 2 ? 'asc' : 'desc');
-    const standard = options.sort ?? (schema.autoKey ? { [schema.autoKey.name]: 'desc' as const } : {});
-    for (const [name, direction] of Object.entries(standard)) query.orderBy(name, direction);
+    const name = this.#sortable[Math.ceil(order / 2) - 1];
+    const chosen =
+      name && admin.isOpen(name) && this.orderOf({ name })
+        ? { [name]: order % 2 ? 'asc' : 'desc' }
+        : undefined;
+    if (chosen) query.reorder();
+    const sort = chosen ?? options.sort ?? (schema.autoKey ? { [schema.autoKey.name]: 'desc' } : {});
+    admin.withTallies(query, Object.keys(sort));
+    for (const [key, direction] of Object.entries(sort))
+      for (const shown of chosen ? admin.shownBy(key) : [key]) query.orderBy(shown, direction as 'asc');
     return query;
+  }
+
+  /** By their place in `order-N`: the properties, then the paths and totals among the columns. */
+  get #sortable(): string[] {
+    const { schema, options } = this.#admin;
+    const others = (options.columns ?? []).map((column) =>
+      typeof column === 'string' ? column : (column.sortBy ?? (column.render ? '' : column.name)),
+    );
+    return [...new Set([...schema.properties.map(({ name }) => name), ...others.filter(Boolean)])];
   }
 
   /** The URL with other parameters, from its first page. */

@@ -81,6 +81,7 @@ export function listTable(list: List): TemplateResult {
       <tbody>
         ${records.map((record) => row(list, record))}
       </tbody>
+      ${list.footer}
     </table>
   </div>`;
 }

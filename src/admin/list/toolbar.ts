@@ -8,13 +8,23 @@ import {
   nothing,
   translateLabel,
 } from '../../index.js';
+import { linksOf, mayChangeLinks } from '../links.js';
 import { text } from '../screen.js';
 import type { List } from './list-screen.js';
 
 const button = (label: string, onClick: () => void): TemplateResult =>
   html`<button class="pair-button" @click=${onClick}>${label}</button>`;
 
-function searchBox({ admin, visit, state }: List): TemplateResult {
+function searchedLabels({ admin, state }: List): string[] {
+  const isGiven = admin.options.search ?? admin.model.getStore().searchableIn?.(admin.schema);
+  const parents = admin.schema.references.filter(
+    ({ name }) => !isGiven && state.columns.some((column) => column.name === name),
+  );
+  return [...admin.searched.map((name) => admin.property(name)), ...parents].map((one) => admin.labelOf(one));
+}
+
+function searchBox(list: List): TemplateResult {
+  const { visit, state } = list;
   const app = Application.getInstance();
   const onSubmit = (event: Event): void => {
     event.preventDefault();
@@ -26,7 +36,7 @@ function searchBox({ admin, visit, state }: List): TemplateResult {
       type="search"
       name="search"
       autocomplete="off"
-      placeholder="${text('SEARCH')}: ${admin.searched.map((name) => admin.labelOf(admin.schema.property(name))).join(', ')}"
+      placeholder="${text('SEARCH')}: ${searchedLabels(list).join(', ')}"
       aria-label=${text('SEARCH')}
       .value=${live(visit.typed ?? state.search)}
       @input=${({ target }: Event) => visit.type(app, (target as HTMLInputElement).value)}
@@ -47,7 +57,7 @@ export function toolbar(list: List): TemplateResult {
 
   return html`<div class="pair-toolbar">
     <div class="pair-actions">
-      ${admin.searched.length > 0 ? searchBox(list) : nothing}
+      ${searchedLabels(list).length > 0 ? searchBox(list) : nothing}
       ${admin.options.filters?.length === 0 ? nothing : toggle('filters', text('FILTERS'))}${toggle('view', text('VIEW'))}
     </div>
     <div class="pair-actions">
@@ -82,6 +92,11 @@ export function selectionBar(list: List): unknown {
     <strong role="status">${text('N_SELECTED', formatNumber(count))}</strong>
     ${count < total ? change(text('SELECT_ALL', formatNumber(total)), () => (visit.isAllSelected = true)) : nothing}
     ${offer('edit', text('EDIT'), (commands) => commands.editSelection(list))}
+    ${linksOf(admin)
+      .filter((link) => mayChangeLinks(admin, link))
+      .map((link) =>
+        offer('edit', text('ADD_LINKS', link.label), (commands) => commands.attachSelection(list, link)),
+      )}
     ${offer('export', text('EXPORT'), (commands) => commands.exportSelection(list))}
     ${admin.options.actions?.map((action) => offer(action.name, translateLabel(action.label ?? labelFor(action.name)), (commands) => commands.actOnSelection(list, action)))}
     ${offer('delete', text('DELETE'), (commands) => commands.deleteSelection(list))}

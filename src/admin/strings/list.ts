@@ -5,6 +5,7 @@ export const listStrings: Strings = {
   en: {
     ACTIONS: 'Actions',
     ADD_FIRST: 'Add the first record',
+    ADD_LINKS: 'Add: %s',
     BAD_FILTER: 'The filter %s is not valid.',
     CLEAR_FILTERS: 'Clear the search and filters',
     DESELECT: 'Deselect',
@@ -28,6 +29,7 @@ export const listStrings: Strings = {
   it: {
     ACTIONS: 'Azioni',
     ADD_FIRST: 'Aggiungi il primo record',
+    ADD_LINKS: 'Aggiungi: %s',
     BAD_FILTER: 'Il filtro %s non è valido.',
     CLEAR_FILTERS: 'Azzera ricerca e filtri',
     DESELECT: 'Deseleziona',

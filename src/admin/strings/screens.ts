@@ -99,6 +99,9 @@ export const screenStrings: Strings = {
     SERVER_PAUSE: 'The server has asked for a pause of %s s. The work then goes on by itself.',
     SEVERAL_PARENTS: '%s fits several records of %s. Write the key.',
     SHOW_MORE: 'Show more',
+    LINKS_NOT_COPIED: 'The original has %s, which are too many to copy.',
+    MANY_LINKS: 'There are %s already. Add more here, or see them all on the record’s page.',
+    TOTAL_OF_ALL: 'Total of all matching rows',
     TOO_MANY_CELLS:
       'The row has %s cells, and the header %s. A cell that holds the separator needs quotation marks.',
     TOO_MANY_ROWS: 'There are more than %s rows, so they are not edited or copied here.',
@@ -206,6 +209,9 @@ export const screenStrings: Strings = {
     SERVER_PAUSE: 'Il server ha chiesto una pausa di %s s. Poi il lavoro riprende da solo.',
     SEVERAL_PARENTS: '%s corrisponde a più record di %s. Scrivi la chiave.',
     SHOW_MORE: 'Mostra altri',
+    LINKS_NOT_COPIED: 'L’originale ne ha %s: troppi per copiarli.',
+    MANY_LINKS: 'Ce ne sono già %s. Aggiungine qui, o vedili tutti nella pagina del record.',
+    TOTAL_OF_ALL: 'Totale di tutte le righe trovate',
     TOO_MANY_CELLS:
       'La riga ha %s celle, l’intestazione %s. Una cella che contiene il separatore va tra virgolette.',
     TOO_MANY_ROWS: 'Le righe sono più di %s, quindi qui non si modificano né si copiano.',

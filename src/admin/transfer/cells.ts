@@ -80,6 +80,7 @@ export function readersOf(property: Property): Map<Answer | null, CellReader> {
         return Number.isSafeInteger(amount) ? amount : undefined;
       });
     case 'float':
+    case 'decimal':
       return either('decimal-point', 'decimal-comma', (cell, isPoint) => readAmount(cell, !isPoint));
     case 'date':
       return either('day-first', 'month-first', readDay);
@@ -106,8 +107,9 @@ export function readersOf(property: Property): Map<Answer | null, CellReader> {
 }
 
 export function expectationOf({ type, limits }: Property, cell: unknown): string {
-  const isNumeric = ['integer', 'float', 'json'].includes(type.name);
+  const isNumeric = ['integer', 'float', 'decimal', 'json'].includes(type.name);
   if (isNumeric && /(?:\d[.,' ]?){16}/.test(JSON.stringify(cell))) return text('EXPECTED_FEWER_DIGITS');
+  if (type.name === 'decimal') return text('EXPECTED_FLOAT');
   if (limits.choices) return text('EXPECTED_CHOICE', limits.choices.join(', '));
   return text(
     ['integer', 'float', 'date', 'datetime', 'boolean', 'json'].includes(type.name)

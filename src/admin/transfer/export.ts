@@ -8,9 +8,12 @@ import { Modal } from '../modal.js';
 import { text } from '../screen.js';
 import { csvFile, csvLine, guard } from './guard.js';
 
-function toCell(value: unknown, { type, isList, settings }: Property): string {
+function toCell(value: unknown, { type, isList, settings, limits }: Property): string {
   if (value == null) return '';
   if (type.name === 'json') return guard(JSON.stringify(value));
+  const places = limits.scale;
+  if (places !== undefined && places !== 3 && Number((value as number).toFixed(places)) === value)
+    return value.toFixed(places);
   // The zero keeps 1.234 from being read as a thousand and more.
   if (typeof value === 'number') return String(value).replace(/^-?[1-9]\d{0,2}\.\d{3}$/, '$&0');
   if (!isList) return guard(String(value as string));

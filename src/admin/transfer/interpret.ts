@@ -98,13 +98,18 @@ export async function interpret(admin: Admin, sheet: Sheet, options: ReadOptions
       const readTyped = (): unknown =>
         property.settings.reference && typeof content === 'number'
           ? String(content)
-          : property.type.cast(property.type.parse(content), property.limits);
+          : property.type.name === 'decimal'
+            ? property.type.parse(content)
+            : property.type.cast(property.type.parse(content), property.limits);
       const value = content === null ? null : isTyped ? readTyped() : ways[position]!.reader!(content);
       if (value === undefined)
         complain({
           column: heading,
           message: `${describeValue(content)}: ${expectationOf(property, content)}`,
         });
+      // Assigning it to a record would round it.
+      else if (property.type.name === 'decimal' && property.cast(value) !== value)
+        complain({ column: heading, message: text('TOO_MANY_PLACES', property.limits.scale) });
       else values[property.name] = value;
     }
     return undefined;

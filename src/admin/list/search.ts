@@ -1,0 +1,95 @@
+// What the search box means: every word is somewhere in what the list shows.
+import { type Condition, type Property, Translator } from '../../index.js';
+import { isDay } from '../../support/calendar.js';
+import { fold } from '../../support/collation.js';
+import { numberStyle, readNumber } from '../../support/locale-numbers.js';
+import type { Admin } from '../admin.js';
+import type { Column } from '../options.js';
+
+/** Those after it are searched for together, which keeps the query within a server's limit. */
+const MAX_WORDS = 6;
+const TEXT_TYPES = ['string', 'text', 'uuid', 'csv'];
+
+/** The ways in which a property may show the word. */
+function matchesFor(property: Property, word: string): Condition[] {
+  const { name, type, limits, isList, isNumber } = property;
+  if (limits.choices) {
+    const choices = limits.choices.filter((choice) =>
+      [choice, property.labelOf(choice)].some((one) => fold(one).includes(fold(word))),
+    );
+    return choices.map((value) => ({ op: isList ? 'contains' : '=', property: name, value }));
+  }
+  if (type.name === 'datetime')
+    return isDay(word) ? [{ op: '=', property: name, value: word, part: 'date' }] : [];
+  const value = isNumber
+    ? readNumber(word.replace(/^#|\p{Sc}/gu, ''), numberStyle(Translator.getInstance().locale))
+    : type.name === 'date' && type.parse(word);
+  const isValue = isNumber ? typeof value === 'number' : Boolean(value);
+  return isValue ? [{ op: '=', property: name, value }] : [];
+}
+
+/** The shown properties that can be searched without fetching a table that a server would otherwise search itself. */
+async function furtherProperties(admin: Admin, columns: readonly Column[]): Promise<Property[]> {
+  const { model, schema, options, searched } = admin;
+  const store = model.getStore();
+  if (options.search ?? store.searchableIn?.(schema)) return [];
+  const shown = [
+    ...schema.key.map(({ name }) => name),
+    ...columns.filter(({ render }) => !render).map(({ name }) => name),
+  ]
+    .filter((name) => admin.isOpen(name) && (schema.find(name) ?? name.includes('.')))
+    .flatMap((name) => admin.shownBy(name))
+    .filter((name) => admin.isOpen(name))
+    .map((name) => schema.reach(name));
+
+  const own = searched.map((name) => ({
+    schema,
+    property: schema.property(name),
+    purpose: 'search' as const,
+  }));
+  if (!store.fetchAll || own.length === 0 || !(await store.joins!(own))) return shown;
+  const isTaken = ({ name, type }: Property): Promise<boolean> => {
+    const condition: Condition = TEXT_TYPES.includes(type.name)
+      ? { op: 'search', properties: [name], value: '' }
+      : { op: 'null', property: name };
+    return model.query({ where: [condition] }).isAnsweredByStore();
+  };
+  const taken = await Promise.all(shown.map(isTaken));
+  return shown.filter((_, index) => taken[index]);
+}
+
+export async function searchFor(
+  admin: Admin,
+  columns: readonly Column[],
+  text: string,
+): Promise<Condition[]> {
+  // A currency's sign may have been copied with its amount.
+  const words = text
+    .replace(/(?<=\d)\s+\p{Sc}(?!\S)/gu, '')
+    .split(/\s+/)
+    .filter(Boolean);
+  if (words.length === 0) return [];
+  // Such a server takes one text. Any further word would be looked for here, in all that it finds.
+  if (admin.model.getStore().searchableIn?.(admin.schema))
+    return admin.model.query().search(text, admin.searched).getConditions();
+  if (words.length > MAX_WORDS) words.push(words.splice(MAX_WORDS - 1).join(' '));
+
+  const named = admin.searched
+    .flatMap((name) => admin.shownBy(name))
+    .filter((name) => admin.isOpen(name))
+    .map((name) => admin.schema.reach(name));
+  const further = (await furtherProperties(admin, columns)).filter(
+    ({ name }) => !named.some((one) => one.name === name),
+  );
+  const isText = ({ type }: Property): boolean => TEXT_TYPES.includes(type.name);
+  const hasText = ({ type }: Property): boolean => !/^(?:boolean|datetime|json|file)$/.test(type.name);
+  const properties = [
+    ...new Set([...named.filter(hasText), ...further.filter(isText)].map(({ name }) => name)),
+  ];
+
+  return words.map((value) => {
+    const search: Condition = { op: 'search', properties, value };
+    const others = further.flatMap((property) => matchesFor(property, value));
+    return others.length > 0 ? { op: 'or', conditions: [search, ...others] } : search;
+  });
+}
