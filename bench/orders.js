@@ -22,3 +22,21 @@ export function makeOrders(count) {
     note: `Crate ${below(1_000_000)} of ${pick(GOODS)}`,
   }));
 }
+
+/** Customers with distinct names, and orders that refer to them. */
+export function makeRelated(orderCount, customerCount) {
+  const orders = makeOrders(orderCount);
+  const customers = orders
+    .slice(0, customerCount)
+    .map(({ id, customer }) => ({ id, name: `${customer}-${id}` }));
+  const customerOf = ({ total }) => 1 + (Math.round(total * 100) % customerCount);
+  return {
+    customers,
+    orders: orders.map((order) => ({
+      id: order.id,
+      customerId: customerOf(order),
+      total: order.total,
+      note: order.note,
+    })),
+  };
+}

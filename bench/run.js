@@ -1,4 +1,4 @@
-// npm run bench -- [store] [apps] [loads] [row counts]. With no names it runs all three.
+// npm run bench -- [store] [relations] [apps] [loads] [row counts]. With no names it runs them all.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -6,6 +6,7 @@ import { chromium } from 'playwright-core';
 import { findBrowser } from '../scripts/browser.js';
 import { benchApps, buildApps } from './apps.js';
 import { benchLoads, ordersApi } from './loads.js';
+import { benchRelations, buildRelationPages } from './relations.js';
 import { serve } from './site.js';
 import { benchStore, buildStorePages } from './store.js';
 
@@ -18,6 +19,7 @@ const folder = mkdtempSync(join(tmpdir(), 'pair-spa-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
 const site = join(folder, 'site');
 if (isWanted('store') || isWanted('loads')) await buildStorePages(site);
+if (isWanted('relations')) await buildRelationPages(site);
 if (isWanted('apps') || isWanted('loads')) await buildApps(site);
 const server = await serve(site, isWanted('loads') ? [await ordersApi(folder)] : []);
 
@@ -43,6 +45,7 @@ await inFreshBrowser(async (context) =>
 );
 for (const rows of isWanted('store') ? (counts.length > 0 ? counts : [1000, 10_000, 100_000]) : [])
   await inFreshBrowser((context) => benchStore(context, rows));
+if (isWanted('relations')) await inFreshBrowser(benchRelations);
 if (isWanted('apps')) await inFreshBrowser(benchApps);
 if (isWanted('loads')) await inFreshBrowser((context) => benchLoads(context, folder));
 await server.close();
