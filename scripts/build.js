@@ -1,6 +1,6 @@
 // Builds the package into dist/: the entry points, their types, the style sheet and the standalone module.
 import { execSync } from 'node:child_process';
-import { copyFileSync, readFileSync, rmSync } from 'node:fs';
+import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'vite';
 
 const dependencies = Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).dependencies);
@@ -44,5 +44,7 @@ await buildLibrary({
 
 copyFileSync('dist/standalone/pair.css', 'dist/style.css');
 copyFileSync('src/app/pwa/push-worker.js', 'dist/push-worker.js');
+// A worker written in TypeScript imports it for its effect alone.
+writeFileSync('dist/push-worker.d.ts', 'export {};\n');
 execSync('npx tsc --project scripts/tsconfig.types.json', { stdio: 'inherit' });
 rmSync('dist/standalone.d.ts');

@@ -44,7 +44,10 @@ export interface PageContext {
   readonly navigation: { url: string; route: Route; request: PageRequest };
 }
 
-/** The Fetch request that a navigation stands for. Its form data become JSON. */
+/**
+ * The Fetch request that a navigation stands for. Its form data become JSON.
+ * @internal
+ */
 export function requestInPage({ navigation: { url, route, request } }: PageContext): Request {
   const { method, data } = request;
   const path = [route.module, route.action, ...route.state.positional].map(encodeURIComponent).join('/');

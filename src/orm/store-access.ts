@@ -29,7 +29,10 @@ export async function acrossReader(transaction?: Transaction, signal?: AbortSign
   );
 }
 
-/** Runs one read: on the store or, for a question that reaches other tables, across them. */
+/**
+ * Runs one read: on the store or, for a question that reaches other tables, across them.
+ * @internal
+ */
 export function withReader<T>(
   { schema, transaction, signal }: Source,
   question: QueryData & Partial<Aggregate>,
