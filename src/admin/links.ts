@@ -31,11 +31,9 @@ export const mayChangeLinks = (admin: Admin, { through }: AdminLink, record?: An
   admin.can('edit', record) && through.can('create') && through.can('delete');
 
 /** The records on the far side that are linked to this key. */
-export function linkedTo(
-  { far, through, near, other }: AdminLink,
-  key: Key,
-  op: 'has' | 'hasNo' = 'has',
-): Query<AnyRecord> {
+export function linkedTo({ far, through, near, other }: AdminLink, key: Key): Query<AnyRecord> {
   const link = { property: far.schema.key[0]!.name, table: through.schema.table, column: other.name };
-  return far.query().whereAll([{ op, ...link, where: [{ op: '=', property: near.name, value: key }] }]);
+  return far
+    .query()
+    .whereAll([{ op: 'has', ...link, where: [{ op: '=', property: near.name, value: key }] }]);
 }

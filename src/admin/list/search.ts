@@ -10,6 +10,13 @@ import type { Column } from '../options.js';
 const MAX_WORDS = 6;
 const TEXT_TYPES = ['string', 'text', 'uuid', 'csv'];
 
+/** The properties behind those names, a reference's being its parent's label, as far as the user may see them. */
+const propertiesBehind = (admin: Admin, names: readonly string[]): Property[] =>
+  names
+    .flatMap((name) => admin.shownBy(name))
+    .filter((name) => admin.isOpen(name))
+    .map((name) => admin.schema.reach(name));
+
 /** The ways in which a property may show the word. */
 function matchesFor(property: Property, word: string): Condition[] {
   const { name, type, limits, isList, isNumber } = property;
@@ -33,14 +40,11 @@ async function furtherProperties(admin: Admin, columns: readonly Column[]): Prom
   const { model, schema, options, searched } = admin;
   const store = model.getStore();
   if (options.search ?? store.searchableIn?.(schema)) return [];
-  const shown = [
+  const names = [
     ...schema.key.map(({ name }) => name),
     ...columns.filter(({ render }) => !render).map(({ name }) => name),
-  ]
-    .filter((name) => admin.isOpen(name) && (schema.find(name) ?? name.includes('.')))
-    .flatMap((name) => admin.shownBy(name))
-    .filter((name) => admin.isOpen(name))
-    .map((name) => schema.reach(name));
+  ].filter((name) => admin.isOpen(name) && (schema.find(name) ?? name.includes('.')));
+  const shown = propertiesBehind(admin, names);
 
   const own = searched.map((name) => ({
     schema,
@@ -74,10 +78,7 @@ export async function searchFor(
     return admin.model.query().search(text, admin.searched).getConditions();
   if (words.length > MAX_WORDS) words.push(words.splice(MAX_WORDS - 1).join(' '));
 
-  const named = admin.searched
-    .flatMap((name) => admin.shownBy(name))
-    .filter((name) => admin.isOpen(name))
-    .map((name) => admin.schema.reach(name));
+  const named = propertiesBehind(admin, admin.searched);
   const further = (await furtherProperties(admin, columns)).filter(
     ({ name }) => !named.some((one) => one.name === name),
   );
