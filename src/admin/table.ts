@@ -120,7 +120,7 @@ export function cellsFor(
   return (record, href) =>
     layout.map(({ column, label, className, place }) => {
       const content = column.render ? column.render(record) : reachedHtml(admin, record, column.name);
-      const value = valuesOf(record)[column.name];
+      const value = column.render ? undefined : valuesOf(record)[column.name];
       const isBlank =
         [nothing, null, undefined, ''].includes(content as never) || value === '' || isEqual(value, []);
       const shown =

@@ -31,6 +31,15 @@ describe('an admin list', () => {
   });
   afterEach(() => Translator.getInstance().setLocale('en'));
 
+  it('leaves an empty cell off a phone’s card, unless its column draws something', async () => {
+    const columns = ['id', { name: 'tags', render: ({ tags }) => `${tags.length} tags` }];
+    const cards = () => $$('tbody td:nth-child(3)').map(({ dataset }) => dataset.card);
+    await startAdmin('/orders', { orders: { columns }, customers: { columns: ['id', 'city'] } });
+    expect([column(2)[0], cards()[0]]).to.deep.equal(['0 tags', undefined]);
+    await choose('Customers');
+    await until(() => cards()[0] === 'none');
+  });
+
   /** Holds each select on a table until the test lets it through. */
   function holdReads(table) {
     const held = [];
