@@ -6,7 +6,7 @@ import { type RowChange, type Tables, followers } from './tables.js';
 type Work<T> = (tables: Tables) => Promise<T>;
 
 /** The same tables, with a listener that hears of each row just before it is written. */
-export function watchTables(tables: Tables, listener: (...change: RowChange) => void): Tables {
+function watchTables(tables: Tables, listener: (...change: RowChange) => void): Tables {
   return {
     get: tables.get.bind(tables),
     find: tables.find.bind(tables),
@@ -25,6 +25,19 @@ export function watchTables(tables: Tables, listener: (...change: RowChange) => 
   };
 }
 
+export async function runFollowers(
+  { catalog }: LocalStore,
+  tables: Tables,
+  changed: readonly RowChange[],
+): Promise<void> {
+  for (const change of changed)
+    for (const follow of followers.get(change[0])?.values() ?? []) await follow(tables, change, catalog);
+}
+
+export function announceChanges(store: LocalStore, changed: readonly RowChange[]): void {
+  if (changed.length > 0) store.announce({ tables: [...new Set(changed.map(([{ table }]) => table))] });
+}
+
 export async function commitChange<T>(
   store: LocalStore,
   transact: (work: Work<T>) => Promise<T>,
@@ -33,12 +46,10 @@ export async function commitChange<T>(
   const changed: RowChange[] = [];
   const result = await transact(async (tables) => {
     const outcome = await work(watchTables(tables, (...change) => changed.push(change)));
-    for (const change of changed)
-      for (const follow of followers.get(change[0])?.values() ?? [])
-        await follow(tables, change, store.catalog);
+    await runFollowers(store, tables, changed);
     if (changed.length > 0) await appendToJournal(tables, changed);
     return outcome;
   });
-  if (changed.length > 0) store.announce({ tables: [...new Set(changed.map(([{ table }]) => table))] });
+  announceChanges(store, changed);
   return result;
 }

@@ -3,11 +3,12 @@ import type { FilePlace, Selection, Write, WriteOptions } from '../../query/stor
 import type { Key, Row } from '../../schema/declarations.js';
 import { inOrderOf } from '../../schema/keys.js';
 import type { Schema } from '../../schema/schema.js';
+import { announceChanges, runFollowers } from '../../stores/changing.js';
 import { type FileStorage, Vault } from '../../stores/files/vault.js';
 import { LocalStore, type LocalStoreOptions } from '../../stores/local-store.js';
 import { migrate } from '../../stores/migrate.js';
 import type { Snapshot } from '../../stores/snapshot.js';
-import { type Tables, followers } from '../../stores/tables.js';
+import type { Tables } from '../../stores/tables.js';
 import { applyWrites } from '../../stores/write-batch.js';
 import { PairError, messageOf } from '../../support/errors.js';
 import { Logger } from '../../support/logger.js';
@@ -174,9 +175,7 @@ export class PostgresStore extends LocalStore {
     const attempt = async (connection: Connection, current: Site): Promise<T> => {
       [open, site] = [new OpenTables(connection, current), current];
       const result = await work(open);
-      for (const change of open.changes.slice())
-        for (const follow of followers.get(change[0])?.values() ?? [])
-          await follow(open, change, this.catalog);
+      await runFollowers(this, open, open.changes.slice());
       await open.commit();
       return result;
     };
@@ -189,8 +188,7 @@ export class PostgresStore extends LocalStore {
           )
         : error;
     });
-    if (open!.changes.length > 0)
-      this.announce({ tables: [...new Set(open!.changes.map(([{ table }]) => table))] });
+    announceChanges(this, open!.changes);
     if (Date.now() - this.#tidiedAt > TIDYING_TIME) this.#tidying = this.#tidy();
     return result;
   }
