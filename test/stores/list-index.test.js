@@ -46,6 +46,35 @@ describe('the list index', () => {
     expect([await byName(Item), await Item.query().sum('size')]).to.deep.equal([[5, 4, 6, 3, 2, 1], 12]);
   });
 
+  it('asks for the rows together with the head, unless it knows of a change', async () => {
+    const Item = openTab();
+    await Item.createMany(named('b', 'a'));
+    async function firstRequests() {
+      const stores = [];
+      let first;
+      const note = (store) => {
+        if (stores.push(store.name) === 1) queueMicrotask(() => (first = [...new Set(stores)]));
+      };
+      await patching('get', note, () => byName(Item));
+      return first;
+    }
+    expect([await firstRequests(), await firstRequests()]).to.deep.equal([['$pair'], ['$pair', 'items']]);
+    await new Item({ name: 'c' }).store();
+    expect([await firstRequests(), await firstRequests()]).to.deep.equal([['$pair'], ['$pair', 'items']]);
+  });
+
+  it('sees a write of which it has had no word', async () => {
+    const [Item, Other] = [openTab(), openTab()];
+    Other.getStore().announce = () => {};
+    await Item.createMany(named('c', 'b'));
+    await byName(Item);
+    // One goes in the log, and many make a new edition.
+    await new Other({ name: 'a' }).store();
+    expect([await byName(Item), await Item.query().count()]).to.deep.equal([[3, 2, 1], 3]);
+    await Other.createMany(named(...'defghi'));
+    expect(await idsOf(Item.orderBy('name', 'desc').limit(2))).to.deep.equal([9, 8]);
+  });
+
   it('finds no text that runs on from one row into the next', async () => {
     const Item = openTab();
     await Item.createMany(named('xa', 'ab', 'aaa'));

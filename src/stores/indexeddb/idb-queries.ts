@@ -9,7 +9,7 @@ import type { Property } from '../../schema/property.js';
 import type { Schema } from '../../schema/schema.js';
 import type { Database } from './database.js';
 import { keepUp, withTotals } from './parts.js';
-import { META, type ReadTransaction, layoutOf } from './layout.js';
+import { META, type ReadTransaction, layoutOf, unawaited } from './layout.js';
 import { indexedColumns, needsFolding, readHead } from './list-index/format.js';
 import type { TableView } from './list-index/table-view.js';
 import { readAll, readRows } from './pages/reader.js';
@@ -19,7 +19,7 @@ const MAX_LOOKUPS = 500;
 /** A query would not match these by their whole value. */
 const NO_LOOKUPS = ['boolean', 'set', 'csv', 'json', 'file'];
 
-/** Undefined says that the index and the table disagree. */
+/** It must be done with the view before it first waits. Undefined says that the index and the table disagree. */
 type IndexedRead<T> = (view: TableView, transaction: ReadTransaction) => T | Promise<T | undefined>;
 
 interface Lookup {
@@ -106,10 +106,17 @@ export class IdbQueries {
 
     const attempt = (): Promise<T | undefined> =>
       database.connection.run([schema.table, META], 'readonly', async (transaction) => {
-        const head = await readHead(transaction, stored);
+        const checking = readHead(transaction, stored);
+        // The view mostly still holds, so its rows are asked for together with the head that tells.
+        const likely = database.views.likely(stored, names);
+        const { edition, logged } = likely ?? {};
+        const early = likely && (async () => read(likely, transaction))();
+        if (early) unawaited(early);
+        const head = await checking;
         if (!head) return undefined;
         // The tab that wrote it may have closed since.
         if (needsFolding(head, database.limits)) void keepUp(({ foldSoon }) => foldSoon(database, stored));
+        if (head.edition === edition && head.logged === logged) return early;
         const view = await database.views.open(transaction, stored, head, names);
         return view && read(view, transaction);
       });

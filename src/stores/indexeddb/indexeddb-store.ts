@@ -57,6 +57,7 @@ export class IndexedDbStore extends LocalStore {
     const { onUpgradeProgress } = options;
     this.#database = { connection, catalog, limits, views: new Views(), onUpgradeProgress };
     this.#queries = new IdbQueries(this.#database);
+    this.changes.subscribe(({ tables }) => this.#database.views.noteChange(tables));
     fetchSoon(withWriting, withTotals);
   }
 
