@@ -1,6 +1,6 @@
 // Queries across two tables, beside our plain sorted page and beside Dexie.
 import assert from 'node:assert/strict';
-import { interleave, ratio, spread, table } from './report.js';
+import { interleave, quiet, ratio, spread, table } from './report.js';
 import { buildPage } from './site.js';
 
 const [ORDERS, CUSTOMERS, ROUNDS] = [100_000, 5000, 11];
@@ -29,6 +29,7 @@ export async function benchRelations(context) {
   const [pair, dexie] = [await context.newPage(), await context.newPage()];
   await Promise.all([pair.goto('/related/'), dexie.goto('/dexie-related/')]);
   for (const page of [pair, dexie]) await time(page, ['insert', ORDERS, CUSTOMERS]);
+  await quiet();
 
   const row = table(
     '100,000 orders of 5,000 customers, warm, in milliseconds',

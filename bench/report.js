@@ -1,3 +1,6 @@
+import { cpus } from 'node:os';
+import { setTimeout } from 'node:timers/promises';
+
 const round = (number) => Number(number.toPrecision(number < 100 ? 2 : 3)).toLocaleString('en');
 
 function quantile(numbers, share) {
@@ -39,4 +42,15 @@ export async function interleave(rounds, contenders, measure) {
     }
   }
   return results;
+}
+
+/** After a large insert the browser compacts its files for seconds, on every core. That is no part of a warm query. */
+export async function quiet() {
+  const busyTime = () => cpus().reduce((sum, { times }) => sum + times.user + times.sys, 0);
+  for (let seconds = 0; seconds < 60; seconds++) {
+    const before = busyTime();
+    await setTimeout(1000);
+    if (busyTime() - before < 200) return;
+  }
+  console.log('\nThe machine is busy, which slows the figures below.');
 }
