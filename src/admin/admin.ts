@@ -10,6 +10,7 @@ import {
   type Query,
   type ReferenceSource,
   type RelationInfo,
+  type Route,
   Router,
   type Row,
   type Schema,
@@ -22,6 +23,7 @@ import type { AdminOptions, Column, FieldAccess, Permission } from './options.js
 export type AdminModel = ModelClass & Omit<typeof ActiveRecord, 'prototype' | 'define'>;
 
 const FIRST_COLUMNS = 8;
+const ROUTES = { list: 'default', create: 'new' };
 export const TALLY = /^(\w+?)(?:Count|Sum([A-Z]\w*))$/;
 const WIDE_TYPES = ['text', 'json', 'file'];
 
@@ -40,6 +42,11 @@ export function policyAllows(model: ModelClass, action: Permission, record?: Any
   if (!user || !policy?.can) return true;
   const isUseless = action === 'import' && !policyAllows(model, 'create') && !policyAllows(model, 'edit');
   return !isUseless && policy.can(action, { user, record });
+}
+
+function urlAt(route: Route, record: AnyRecord | undefined): string {
+  for (const [position, part] of [record?.getId() ?? []].flat().entries()) route.setParam(position, part);
+  return route.getUrl();
 }
 
 export class Admin {
@@ -103,7 +110,7 @@ export class Admin {
     const tallied = !own && TALLY.exec(name)?.[1];
     const far = tallied && this.model.getRelations().find((relation) => relation.name === tallied);
     if (!own) return !far || policyAllows(far.model, 'list');
-    return this.visible().includes(own) && (rest.length === 0 || this.parentAt(own).isOpen(rest.join('.')));
+    return this.#isVisible(own) && (rest.length === 0 || this.parentAt(own).isOpen(rest.join('.')));
   }
 
   /** What a name is searched and sorted by: for a reference, the paths of its parent's label. */
@@ -131,20 +138,19 @@ export class Admin {
 
   can(action: Permission, record?: AnyRecord): boolean {
     const user = Application.getInstance().currentUser;
-    const route = own({ list: 'default', create: 'new' }, action) ?? action;
-    if (this.module && user?.canAccess?.(this.module, route) === false) return false;
+    if (this.module && user?.canAccess?.(this.module, own(ROUTES, action) ?? action) === false) return false;
     return policyAllows(this.model, action, record) && (this.options.can?.(action, { user, record }) ?? true);
   }
 
   accessTo(property: Property, record?: AnyRecord): FieldAccess {
-    const [{ name }, user, policy] = [property, policyUser(), this.model.declaredPolicy];
-    const answers = [
-      this.options.fieldAccess?.(name, { user, record }),
-      user && policy?.fieldAccess?.(name, { user, record }),
-      Object.hasOwn(this.pinned, name) && !policy!.handOver?.(user!) && 'view',
-      !this.reaches(property) && 'none',
-    ];
-    return (['none', 'view'] as const).find((access) => answers.includes(access)) ?? 'edit';
+    const { name } = property;
+    const user = policyUser();
+    const policy = user ? this.model.declaredPolicy : undefined;
+    const offered = this.options.fieldAccess?.(name, { user, record });
+    const allowed = policy?.fieldAccess?.(name, { user: user!, record });
+    if (offered === 'none' || allowed === 'none' || !this.reaches(property)) return 'none';
+    const isPinned = policy && Object.hasOwn(this.pinned, name) && !policy.handOver?.(user!);
+    return offered === 'view' || allowed === 'view' || isPinned ? 'view' : 'edit';
   }
 
   /** Whether the policy lets the user write the property, whatever the admin offers. */
@@ -180,9 +186,7 @@ export class Admin {
 
   /** The properties whose values may be shown. */
   visible(record?: AnyRecord): Property[] {
-    return this.schema.properties.filter(
-      (property) => !isSecret(property) && this.accessTo(property, record) !== 'none',
-    );
+    return this.schema.properties.filter((property) => this.#isVisible(property, record));
   }
 
   get searched(): string[] {
@@ -234,9 +238,7 @@ export class Admin {
 
   /** The URL of an action, for a record if one is given. */
   url(action: string, record?: AnyRecord): string {
-    const route = Router.getInstance().parse(`${encodeURIComponent(this.module!)}/${action}`);
-    for (const [position, part] of [record?.getId() ?? []].flat().entries()) route.setParam(position, part);
-    return route.getUrl();
+    return urlAt(this.#routeOf(action), record);
   }
 
   href(action: string, record?: AnyRecord): string {
@@ -245,7 +247,13 @@ export class Admin {
 
   /** Where a link to the record leads, if the user may follow one. */
   showHref(record: AnyRecord): string | undefined {
-    return this.module && this.can('show', record) ? this.href('show', record) : undefined;
+    return this.linksTo('show')(record);
+  }
+
+  /** The same for any action, and for the rows of a table, which share the work on its route. */
+  linksTo(action: 'show' | 'edit'): (record: AnyRecord) => string | undefined {
+    const [router, route] = [Router.getInstance(), this.module && this.#routeOf(action)];
+    return (record) => (route && this.can(action, record) ? router.href(urlAt(route, record)) : undefined);
   }
 
   /** The list as the user left it, with its search, filters, order and page. */
@@ -275,6 +283,14 @@ export class Admin {
     const [first, ...rest] = name.split('.');
     const reference = rest.length > 0 && this.schema.references.find(({ shortName }) => shortName === first);
     return reference ? this.parentAt(reference).ending(rest.join('.')) : [this, this.schema.find(name)];
+  }
+
+  #isVisible(property: Property, record?: AnyRecord): boolean {
+    return !isSecret(property) && this.accessTo(property, record) !== 'none';
+  }
+
+  #routeOf(action: string): Route {
+    return Router.getInstance().parse(`${encodeURIComponent(this.module!)}/${action}`);
   }
 
   #stateName(name: string): string {

@@ -3,7 +3,7 @@ import { type AnyRecord, type TemplateResult, html, nothing } from '../index.js'
 import type { Admin } from './admin.js';
 import type { Column } from './options.js';
 import { text } from './screen.js';
-import { cellClass, cellsFor, openRow, rowHtml } from './table.js';
+import { cellClass, cellsFor, openRow, rowsFor } from './table.js';
 
 export async function loadParents(admin: Admin, record: AnyRecord): Promise<AnyRecord> {
   await Promise.all(
@@ -25,11 +25,10 @@ export function recordTable(
   last?: (record: AnyRecord) => unknown,
 ): TemplateResult {
   const cells = cellsFor(admin, columns);
-  const row = (record: AnyRecord): TemplateResult =>
-    rowHtml(admin, record, (href) => [
-      cells(record, href),
-      last ? html`<td><div class="pair-row-actions">${last(record)}</div></td>` : nothing,
-    ]);
+  const row = rowsFor(admin, (record, href) => [
+    cells(record, href),
+    last ? html`<td><div class="pair-row-actions">${last(record)}</div></td>` : nothing,
+  ]);
   return html`<div class="pair-table pair-cards" tabindex="0" role="group" aria-label=${title}>
     <table>
       <thead>

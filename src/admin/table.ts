@@ -1,6 +1,6 @@
 // Records as table cells, for lists and for the child lists of a record's page.
 import { type AnyRecord, type Property, type Query, type TemplateResult, html, nothing } from '../index.js';
-import { isEqual, own } from '../support/objects.js';
+import { own } from '../support/objects.js';
 import { Admin, valuesOf } from './admin.js';
 import { fileParts } from './later.js';
 import type { BadgeColor, Column } from './options.js';
@@ -68,21 +68,32 @@ export function valueHtml(admin: Admin, record: AnyRecord, property: Property): 
   return isAmount(property) ? property.formatAmount(value as number) : record.html(name);
 }
 
-function reachedHtml(admin: Admin, record: AnyRecord, name: string): unknown {
+type Draw = (record: AnyRecord) => unknown;
+
+/** A path is followed once for all the rows. */
+function drawing(admin: Admin, name: string): Draw {
   const [first, ...rest] = name.split('.');
-  if (rest.length === 0) return valueHtml(admin, record, admin.property(name));
+  if (rest.length === 0) {
+    const property = admin.property(name);
+    return (record) => valueHtml(admin, record, property);
+  }
   const reference = admin.schema.references.find(({ shortName }) => shortName === first)!;
-  const parent = admin.accessTo(reference, record) !== 'none' && parentOf(record, reference);
-  return parent ? reachedHtml(admin.parentAt(reference), parent, rest.join('.')) : nothing;
+  const drawParent = drawing(admin.parentAt(reference), rest.join('.'));
+  return (record) => {
+    const parent = admin.accessTo(reference, record) !== 'none' && parentOf(record, reference);
+    return parent ? drawParent(parent) : nothing;
+  };
 }
 
 export const cellClass = (admin: Admin, { name, render }: Column): string | typeof nothing =>
   isAmount(render ? admin.schema.find(name) : admin.property(name)) ? 'pair-number' : nothing;
 
 const CARD_COLUMNS = 6;
+const BLANKS: unknown[] = [nothing, null, undefined, ''];
 
 interface CellLayout {
   column: Column;
+  draw: Draw;
   label: string;
   className: unknown;
   /** On a card. */
@@ -101,6 +112,7 @@ function layoutOf(admin: Admin, columns: readonly Column[]): CellLayout[] {
     name === naming[0] && linked ? 'name' : card.includes(name) || !initial.includes(name) ? nothing : 'none';
   return columns.map((column) => ({
     column,
+    draw: column.render ? (record) => column.render!(record) : drawing(admin, column.name),
     label: admin.columnLabel(column),
     className: cellClass(admin, column),
     place: column === linked ? 'title' : placeOf(column),
@@ -118,11 +130,11 @@ export function cellsFor(
 ): (record: AnyRecord, href: string | undefined) => TemplateResult[] {
   const layout = layoutOf(admin, columns);
   return (record, href) =>
-    layout.map(({ column, label, className, place }) => {
-      const content = column.render ? column.render(record) : reachedHtml(admin, record, column.name);
+    layout.map(({ column, draw, label, className, place }) => {
+      const content = draw(record);
       const value = column.render ? undefined : valuesOf(record)[column.name];
       const isBlank =
-        [nothing, null, undefined, ''].includes(content as never) || value === '' || isEqual(value, []);
+        BLANKS.includes(content) || value === '' || (Array.isArray(value) && value.length === 0);
       const shown =
         place === 'title'
           ? [link(href, isBlank ? record.getLabel() : content), unsentMark(admin, record)]
@@ -133,15 +145,17 @@ export function cellsFor(
 }
 
 /** Styles go by the class, since a rule on the address would be matched again for each cell of each new page. */
-export function rowHtml(
+export function rowsFor(
   admin: Admin,
-  record: AnyRecord,
-  cells: (href: string | undefined) => unknown,
-): TemplateResult {
-  const href = admin.showHref(record);
-  return html`<tr class=${href ? 'pair-linked' : nothing} data-href=${href ?? nothing}>
-    ${cells(href)}
-  </tr>`;
+  cells: (record: AnyRecord, href: string | undefined) => unknown,
+): (record: AnyRecord) => TemplateResult {
+  const hrefOf = admin.linksTo('show');
+  return (record) => {
+    const href = hrefOf(record);
+    return html`<tr class=${href ? 'pair-linked' : nothing} data-href=${href ?? nothing}>
+      ${cells(record, href)}
+    </tr>`;
+  };
 }
 
 /** A click on a row opens its record, unless it was on something of its own or ended a selection of text. */

@@ -154,6 +154,8 @@ export class Navigator {
     this.#useRoute(navigation);
     if (failure) showErrorPage(navigation, failure.error, () => this.#retry(navigation));
 
+    // The history reads the scroll position, for which the browser would lay out a bar that is about to go.
+    shell.showProgress(false);
     const scroll = this.#arrival === 'restore' ? this.history!.entry.scroll : undefined;
     const previousAddress = this.history?.address;
     if (!request.isPost())

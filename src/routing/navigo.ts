@@ -12,6 +12,8 @@ function createNavigo(): Navigo {
   const navigo = new Navigo('/', { linksSelector: 'pair-no-link', strategy: 'ONE', noMatchWarning: true });
   // Its own listener would parse the real query, and drops a Back that comes straight after a navigation.
   navigo.destroy();
+  // It would search the whole page for links at each navigation.
+  navigo.updatePageLinks = (): Navigo => navigo;
   return navigo;
 }
 

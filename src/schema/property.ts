@@ -2,7 +2,7 @@ import type { Rank } from '../support/collation.js';
 import { PairError, describeValue } from '../support/errors.js';
 import { formatNumber } from '../support/format.js';
 import { LongNumber } from '../support/long-numbers.js';
-import { humanize, isIdentifier, snakeCase } from '../support/names.js';
+import { isIdentifier, snakeCase, spellingsOf } from '../support/names.js';
 import { copy } from '../support/objects.js';
 import { Translator, labelFor, translateLabel } from '../support/translator.js';
 import type { FieldType, Limits } from './field-type.js';
@@ -54,9 +54,9 @@ export class Property {
   /** A choice as users see it: the text `STATUS_DONE` or `DONE`, or else an identifier as words, and any other as written. */
   labelOf(choice: string): string {
     const texts = Translator.getInstance();
-    const key = snakeCase(choice).toUpperCase();
+    const { key, words } = spellingsOf(choice);
     const own = texts.findOwn(`${this.column.toUpperCase()}_${key}`) ?? texts.findOwn(key);
-    return own ?? (isIdentifier(choice) ? humanize(choice) : choice);
+    return own ?? (isIdentifier(choice) ? words : choice);
   }
 
   /** The table that a reference points at. */

@@ -25,3 +25,14 @@ export function humanize(name: string): string {
 export function isIdentifier(text: string): boolean {
   return /^\p{L}\p{Ll}+\d*(?:(?:[_-]\p{Ll}|\p{Lu})\p{Ll}+\d*|_\d+)*$|^[A-Z]+(?:_[A-Z\d]+)+$/u.test(text);
 }
+
+const KEPT_SPELLINGS = 500;
+const spellings = new Map<string, { key: string; words: string }>();
+
+/** A name as a translation's key, and as words. A list asks for the same few in every row. */
+export function spellingsOf(name: string): { key: string; words: string } {
+  if (spellings.size > KEPT_SPELLINGS) spellings.clear();
+  if (!spellings.has(name))
+    spellings.set(name, { key: snakeCase(name).toUpperCase(), words: humanize(name) });
+  return spellings.get(name)!;
+}

@@ -1,6 +1,6 @@
 import { PairError } from './errors.js';
 import { Logger } from './logger.js';
-import { humanize, snakeCase } from './names.js';
+import { spellingsOf } from './names.js';
 import { own } from './objects.js';
 import { en } from './strings/en.js';
 import { it } from './strings/it.js';
@@ -31,7 +31,7 @@ function choosePlurals(text: string, vars: NonNullable<TranslationVars>, languag
 
 function fill(written: string, vars: TranslationVars, language: string): string {
   if (vars === null) return written;
-  const text = choosePlurals(written, vars, language);
+  const text = written.includes('other:') ? choosePlurals(written, vars, language) : written;
   if (typeof vars === 'object' && !Array.isArray(vars)) {
     const named = vars as Record<string, string | number>;
     return text.replace(/\{(\w+)\}/g, (placeholder, name: string) => String(own(named, name) ?? placeholder));
@@ -136,7 +136,8 @@ export function translateLabel(label: string): string {
 
 /** The label for a name that has none: the translation of `FIRST_NAME` for `firstName`, or `First Name`. */
 export function labelFor(name: string): string {
-  return Translator.getInstance().findOwn(snakeCase(name).toUpperCase()) ?? humanize(name);
+  const { key, words } = spellingsOf(name);
+  return Translator.getInstance().findOwn(key) ?? words;
 }
 
 /** Translates with texts that come with a part of the framework, and are added when it first needs one. */

@@ -5,13 +5,13 @@ import { actionChoices, actionMenu } from '../action-menu.js';
 import type { Column } from '../options.js';
 import { later } from '../later.js';
 import { handler, text } from '../screen.js';
-import { type CellWrapper, cellClass, cellsFor, openRow, rowHtml } from '../table.js';
+import { type CellWrapper, cellClass, cellsFor, openRow, rowsFor } from '../table.js';
 import { widthOf } from './column-widths.js';
 import type { List } from './list-screen.js';
 
 const idOf = (record: AnyRecord): string => JSON.stringify(record.getId());
 const isSelected = ({ visit }: List, record: AnyRecord): boolean =>
-  visit.isAllSelected || visit.selected.has(idOf(record));
+  visit.isAllSelected || (visit.selected.size > 0 && visit.selected.has(idOf(record)));
 
 function checkbox(list: List, records: Iterable<AnyRecord>, label: string): TemplateResult {
   const { visit } = list;
@@ -44,29 +44,32 @@ function heading({ admin, state, view }: List, column: Column): TemplateResult {
   </th>`;
 }
 
-function rowActions(list: List, record: AnyRecord): unknown {
+function actionsFor(list: List): (record: AnyRecord, name: string) => unknown {
   const { admin } = list;
-  const name = record.getLabel();
   const [editing, deleting] = [text('EDIT'), text('DELETE')];
-  const edit = html`<a
-    class="pair-button pair-square"
-    href=${admin.href('edit', record)}
-    title=${editing}
-    aria-label="${editing} ${name}"
-    >${icon(pencilIcon)}${editing}</a
-  >`;
-  const remove = html`<button
-    class="pair-button pair-square pair-harmful"
-    title=${deleting}
-    aria-label="${deleting} ${name}"
-    @click=${list.command((commands) => commands.deleteOne(admin, record))}
-  >
-    ${icon(trashIcon)}${deleting}
-  </button>`;
-  const others = actionChoices(admin, record, (action) =>
-    list.command((commands) => commands.actOnRecord(admin, list.view, action, record)),
-  );
-  return html`${actionMenu(text('MORE_FOR', name), others)}${admin.can('edit', record) ? edit : nothing}${admin.can('delete', record) ? remove : nothing}`;
+  const [editLink, pencil, trash] = [admin.linksTo('edit'), icon(pencilIcon), icon(trashIcon)];
+  return (record, name) => {
+    const href = editLink(record);
+    const edit = href
+      ? html`<a class="pair-button pair-square" href=${href} title=${editing} aria-label="${editing} ${name}"
+          >${pencil}${editing}</a
+        >`
+      : nothing;
+    const remove = admin.can('delete', record)
+      ? html`<button
+          class="pair-button pair-square pair-harmful"
+          title=${deleting}
+          aria-label="${deleting} ${name}"
+          @click=${list.command((commands) => commands.deleteOne(admin, record))}
+        >
+          ${trash}${deleting}
+        </button>`
+      : nothing;
+    const others = actionChoices(admin, record, (action) =>
+      list.command((commands) => commands.actOnRecord(admin, list.view, action, record)),
+    );
+    return [others.length > 0 ? actionMenu(text('MORE_FOR', name), others) : nothing, edit, remove];
+  };
 }
 
 function editableCells(list: List): CellWrapper {
@@ -98,18 +101,16 @@ const TICK_WIDTH = 40;
 
 export function listTable(list: List): TemplateResult {
   const { state, records, admin } = list;
-  const cells = cellsFor(admin, state.columns, editableCells(list));
-  const row = (record: AnyRecord): TemplateResult =>
-    rowHtml(
-      admin,
-      record,
-      (href) =>
-        html`<td class="pair-tick">
-            <label>${checkbox(list, [record], text('SELECT_ROW', record.getLabel()))}</label>
-          </td>
-          ${cells(record, href)}
-          <td><div class="pair-row-actions">${rowActions(list, record)}</div></td>`,
-    );
+  const cells = cellsFor(admin, state.columns, admin.options.editable && editableCells(list));
+  const actions = actionsFor(list);
+  const row = rowsFor(admin, (record, href) => {
+    const name = record.getLabel();
+    return html`<td class="pair-tick">
+        <label>${checkbox(list, [record], text('SELECT_ROW', name))}</label>
+      </td>
+      ${cells(record, href)}
+      <td><div class="pair-row-actions">${actions(record, name)}</div></td>`;
+  });
 
   const widths = state.columns.map((column) => widthOf(admin, column));
   const hasText = widths.some(({ isText }) => isText);

@@ -19,6 +19,8 @@ import type { logBar } from './log-bar.js';
 
 import { fillTemplate } from './template.js';
 
+const POSTED_INPUTS = 'form[method=post i] :is(input:not([type=hidden]), select, textarea)';
+
 function element(className: string): HTMLElement {
   return Object.assign(document.createElement('div'), { className });
 }
@@ -80,10 +82,14 @@ export class Shell {
 
   setBusy(isBusy: boolean): void {
     if (!this.#parts) return;
-    this.#parts.progress.hidden = !isBusy;
+    this.showProgress(isBusy);
     this.#wasEditedMeanwhile &&= isBusy;
-    this.#parts.page.ariaBusy = isBusy ? 'true' : null;
     this.#runtime.assets.setPageShown(!isBusy);
+  }
+
+  showProgress(isBusy: boolean): void {
+    this.#parts!.progress.hidden = !isBusy;
+    this.#parts!.page.ariaBusy = isBusy ? 'true' : null;
   }
 
   hasUnsavedInput(except?: HTMLFormElement): boolean {
@@ -212,16 +218,13 @@ export class Shell {
   }
 
   get #forms(): HTMLFormElement[] {
-    return [...(this.#parts?.page.querySelectorAll('form') ?? [])];
+    return [...(this.#parts?.page.getElementsByTagName('form') ?? [])];
   }
 
   /** A query may name another record, and a plain input would carry its text over to that one's form. */
   #renewContentKey({ module, action, state }: Navigation['route'], hasFailed: boolean): void {
     const query = JSON.stringify([...state.named]);
-    const hasInputs = this.#parts!.page.querySelector(
-      'form[method=post i] :is(input:not([type=hidden]), select, textarea)',
-    );
-    if (hasInputs && query !== this.#shownQuery) this.#edition++;
+    if (query !== this.#shownQuery && this.#parts!.page.querySelector(POSTED_INPUTS)) this.#edition++;
     this.#shownQuery = query;
     this.#contentKey = JSON.stringify([module, action, state.positional, hasFailed, this.#edition]);
   }
