@@ -195,7 +195,8 @@ export class Admin {
       ({ settings }) => ['string', 'text'].includes(settings.type?.name ?? '') && !settings.encrypted,
     );
     const isSearched = (name: string): boolean =>
-      (name.includes('.') || this.schema.find(name) !== undefined) && this.isOpen(name);
+      Boolean(name.includes('.') || this.schema.find(name) || (this.options.search && TALLY.test(name))) &&
+      this.isOpen(name);
     return search?.filter(isSearched) ?? texts.map(({ name }) => name);
   }
 

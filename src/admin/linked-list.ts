@@ -42,7 +42,8 @@ export class LinkedList {
   async load(record: AnyRecord): Promise<void> {
     const { far } = this.link;
     const query = withColumns(far, linkedTo(this.link, record.getId()!), this.#columns);
-    query.whereAll(await searchFor(far, this.#columns, this.#search));
+    const search = await searchFor(far, this.#columns, this.#search);
+    search(query);
     for (const { name } of far.model.getLabelProperties()) query.orderBy(name);
     this.#shown = await query.paginate(PER_PAGE, this.#page);
     if (this.#page <= this.#shown.lastPage) return;

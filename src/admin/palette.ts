@@ -36,7 +36,7 @@ async function records(admin: Admin, typed: string, signal: AbortSignal): Promis
     ...(key === null
       ? []
       : [admin.query().whereAll([{ op: '=', property: schema.key[0]!.name, value: key }])]),
-    ...(searched.length === 0 ? [] : [admin.query().whereAll(await searchFor(admin, [], typed))]),
+    ...(searched.length === 0 ? [] : [(await searchFor(admin, [], typed))(admin.query())]),
   ];
   const pages = await Promise.all(
     queries.map((query) => query.limit(RECORDS_PER_MODULE).abortOn(signal).get()),

@@ -6,6 +6,7 @@ import { startApp } from '../harness/app.js';
 import { $, $$, textOf, type } from '../harness/dom.js';
 import { Album, Artist, Playlist, PlaylistTrack, Track, fillMusic, models } from '../harness/music.js';
 import { requestLines, restStore } from '../harness/rest.js';
+import { indexedDbStore } from '../harness/stores.js';
 import { until } from '../harness/waiting.js';
 
 const start = (url, options = {}) =>
@@ -52,6 +53,37 @@ describe('relations in the admin', () => {
     await app.navigate(`tracks?search=${encodeURIComponent('€1,249.90')}`);
     expect(column(1)).to.deep.equal(['3']);
   });
+
+  for (const [name, open] of Object.entries({
+    'in memory': () => new MemoryStore({ models }),
+    'in IndexedDB': () => indexedDbStore({ models }),
+    'on our server': () => restStore({ kind: 'ours', isMusic: true }, { rowLimit: 0 }),
+  })) {
+    it(`finds the counts and sums that are shown or named, ${name}`, async () => {
+      ActiveRecord.useStore(await open());
+      await fillMusic();
+      const app = await start('/albums', {
+        albums: { columns: ['id', 'title', 'tracksCount', 'tracksSumPrice'] },
+        artists: { search: ['albumsCount'] },
+        playlists: {
+          columns: ['id', 'tracksCount'],
+          query: (query) => query.withCount('tracks', (tracks) => tracks.where('price', '<', 1)),
+        },
+      });
+      for (const [url, keys] of Object.entries({
+        'albums?search=2': [2, 1],
+        'albums?search=2 tid': [1],
+        'albums?search=€1,249.90': [2],
+        'albums?search=0.3': [1],
+        'artists?search=2': [1],
+        'artists?search=marsh': [],
+        'playlists?search=1': [2, 1],
+      })) {
+        await app.navigate(url);
+        expect([column(1).map(Number), $('.pair-empty[role=alert]')], url).to.deep.equal([keys, null]);
+      }
+    });
+  }
 
   it('neither searches nor sorts by what the user may not see of a parent', async () => {
     const app = await start('/albums?search=marsh', {

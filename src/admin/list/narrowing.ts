@@ -150,7 +150,7 @@ export async function narrowingOf(
     const tab = tabsOf(admin).find(({ name }) => name === tabName);
     if (tab) narrowByAny(admin, query, [(part) => tab.apply(part)]);
     else if (tabName) throw new PairError('INVALID_QUERY', text('BAD_FILTER', describeValue(tabName)));
-    query.whereAll(search);
+    search(query);
     for (const [name, value] of state.filters) applyFilter(admin, query, name, value);
   };
 }

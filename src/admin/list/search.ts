@@ -1,5 +1,6 @@
 // What the search box means: every word is somewhere in what the list shows.
-import { type Condition, type Property, Translator } from '../../index.js';
+import { type AnyRecord, type Condition, type Property, type Query, Translator } from '../../index.js';
+import { namesIn } from '../../query/conditions.js';
 import { isDay } from '../../support/calendar.js';
 import { fold } from '../../support/collation.js';
 import { numberStyle, readNumber } from '../../support/locale-numbers.js';
@@ -15,7 +16,9 @@ const propertiesBehind = (admin: Admin, names: readonly string[]): Property[] =>
   names
     .flatMap((name) => admin.shownBy(name))
     .filter((name) => admin.isOpen(name))
-    .map((name) => admin.schema.reach(name));
+    .map((name) => admin.property(name));
+
+const isTally = ({ schema }: Admin, name: string): boolean => !name.includes('.') && !schema.find(name);
 
 /** The ways in which a property may show the word. */
 function matchesFor(property: Property, word: string): Condition[] {
@@ -43,7 +46,7 @@ async function furtherProperties(admin: Admin, columns: readonly Column[]): Prom
   const names = [
     ...schema.key.map(({ name }) => name),
     ...columns.filter(({ render }) => !render).map(({ name }) => name),
-  ].filter((name) => admin.isOpen(name) && (schema.find(name) ?? name.includes('.')));
+  ].filter((name) => admin.isOpen(name));
   const shown = propertiesBehind(admin, names);
 
   const own = searched.map((name) => ({
@@ -56,17 +59,14 @@ async function furtherProperties(admin: Admin, columns: readonly Column[]): Prom
     const condition: Condition = TEXT_TYPES.includes(type.name)
       ? { op: 'search', properties: [name], value: '' }
       : { op: 'null', property: name };
-    return model.query({ where: [condition] }).isAnsweredByStore();
+    const { tallies } = admin.withTallies(admin.query(), [name]).toJSON();
+    return model.query({ where: [condition], tallies }).isAnsweredByStore();
   };
   const taken = await Promise.all(shown.map(isTaken));
   return shown.filter((_, index) => taken[index]);
 }
 
-export async function searchFor(
-  admin: Admin,
-  columns: readonly Column[],
-  text: string,
-): Promise<Condition[]> {
+async function conditionsFor(admin: Admin, columns: readonly Column[], text: string): Promise<Condition[]> {
   // A currency's sign may have been copied with its amount.
   const words = text
     .replace(/(?<=\d)\s+\p{Sc}(?!\S)/gu, '')
@@ -74,12 +74,14 @@ export async function searchFor(
     .filter(Boolean);
   if (words.length === 0) return [];
   // Such a server takes one text. Any further word would be looked for here, in all that it finds.
-  if (admin.model.getStore().searchableIn?.(admin.schema))
-    return admin.model.query().search(text, admin.searched).getConditions();
+  const { model, schema, searched } = admin;
+  if (model.getStore().searchableIn?.(schema) && !searched.some((name) => isTally(admin, name)))
+    return model.query().search(text, searched).getConditions();
   if (words.length > MAX_WORDS) words.push(words.splice(MAX_WORDS - 1).join(' '));
 
-  const named = propertiesBehind(admin, admin.searched);
-  const further = (await furtherProperties(admin, columns)).filter(
+  const given = propertiesBehind(admin, searched);
+  const named = given.filter(({ name }) => !isTally(admin, name));
+  const further = [...given, ...(await furtherProperties(admin, columns))].filter(
     ({ name }) => !named.some((one) => one.name === name),
   );
   const isText = ({ type }: Property): boolean => TEXT_TYPES.includes(type.name);
@@ -93,4 +95,14 @@ export async function searchFor(
     const others = further.flatMap((property) => matchesFor(property, value));
     return others.length > 0 ? { op: 'or', conditions: [search, ...others] } : search;
   });
+}
+
+/** Gives the function that narrows a query to what the text finds. */
+export async function searchFor(
+  admin: Admin,
+  columns: readonly Column[],
+  text: string,
+): Promise<(query: Query<AnyRecord>) => Query<AnyRecord>> {
+  const where = await conditionsFor(admin, columns, text);
+  return (query) => admin.withTallies(query, namesIn({ where })).whereAll(where);
 }
