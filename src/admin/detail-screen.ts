@@ -16,14 +16,14 @@ import {
 import { copyIcon, pencilIcon, printerIcon, trashIcon } from '../icons/index.js';
 import { actionChoices, actionMenu } from './action-menu.js';
 import { actOnRecord } from './actions.js';
-import { Admin, valuesOf } from './admin.js';
+import { Admin, type AdminModel, valuesOf } from './admin.js';
 import { deleteOne } from './deletion.js';
 import { inputOf } from './edit/inputs.js';
 import { fileParts } from './later.js';
 import { LinkedList } from './linked-list.js';
 import { linksOf } from './links.js';
 import type { Column } from './options.js';
-import { type Screen, handler, keepLive, requirePermission, text } from './screen.js';
+import { type Screen, handler, refresher, requirePermission, text } from './screen.js';
 import { Sections } from './sections.js';
 import { loadParents, recordTable } from './record-table.js';
 import { unsentMark, valueHtml, withColumns } from './table.js';
@@ -76,7 +76,9 @@ export class DetailScreen implements Screen {
       .filter(({ name }) => this.#isShown(name))
       .map((link) => new LinkedList(admin, view, link));
     const related = [...admin.model.getRelations(), ...this.#links.map(({ link }) => link.far)];
-    keepLive(view, [admin.model, ...related.map(({ model }) => model)]);
+    const refresh = refresher(view);
+    for (const model of new Set([admin.model, ...related.map((one) => one.model)]))
+      (model as AdminModel).onChange(refresh, view.request.signal);
   }
 
   async load(): Promise<void> {

@@ -1,14 +1,6 @@
-import {
-  type AnyRecord,
-  ForbiddenError,
-  Logger,
-  type ModelClass,
-  type TranslationVars,
-  Translator,
-  View,
-} from '../index.js';
+import { type AnyRecord, ForbiddenError, Logger, type TranslationVars, Translator, View } from '../index.js';
 import { messageOf } from '../support/errors.js';
-import type { Admin, AdminModel } from './admin.js';
+import type { Admin } from './admin.js';
 import type { Permission } from './options.js';
 
 /** One page of an admin module. Only the list is there from the start; the others load on first use. */
@@ -52,11 +44,6 @@ export function refresher(view: View): () => void {
     isRefreshing = false;
   }
   return () => void refresh();
-}
-
-export function keepLive(view: View, models: readonly ModelClass[]): void {
-  const refresh = refresher(view);
-  for (const model of new Set(models)) (model as AdminModel).onChange(refresh, view.request.signal);
 }
 
 /** The view that shows a screen. */

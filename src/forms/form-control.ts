@@ -4,6 +4,7 @@ import { checkLength } from '../schema/checks.js';
 import { live } from '../support/live.js';
 import { Logger } from '../support/logger.js';
 import { type MaybeAsync, allOf, andThen } from '../support/maybe-async.js';
+import { isEqual } from '../support/objects.js';
 import { withFinalKeys } from '../support/provisional-keys.js';
 import { Translator, labelFor, translateLabel } from '../support/translator.js';
 import { attributes } from './attributes.js';
@@ -299,6 +300,19 @@ export abstract class FormControl extends ControlValue {
    */
   capture(): void {
     if (this.isEditable && this.elements.length > 0) this.enter(this.readElements(), this.hasBadInput());
+  }
+
+  /**
+   * A submitted value has been saved.
+   * @internal
+   */
+  takeAsSaved(value: unknown): void {
+    this.capture();
+    const { input, origin } = this.state;
+    const isEditedSince = input !== undefined && !isEqual(this.getValue(), value);
+    this.load({ value: this.type === 'password' ? null : value, origin });
+    if (isEditedSince) this.enter(input);
+    this.setError(null);
   }
 
   /**

@@ -1,5 +1,4 @@
 // What becomes of the user's input when a form is saved or left.
-import { isEqual } from '../support/objects.js';
 import { controlsIn } from './control-elements.js';
 import { openDrafts } from './open-drafts.js';
 import { showNotice } from './form-notices.js';
@@ -30,15 +29,8 @@ export function guardUnload(root: Element, signal: AbortSignal): void {
 
 /** The submitted values are now the saved ones. What was typed since the submission stays unsaved input. */
 export function acceptInput(request: PageRequest): void {
-  for (const { control, value, isUntouched } of request.submitted) {
-    if (isUntouched) continue;
-    control.capture();
-    const { input, origin } = control.state;
-    const isEditedSince = input !== undefined && !isEqual(control.getValue(), value);
-    control.load({ value: control.type === 'password' ? null : value, origin });
-    if (isEditedSince) control.enter(input);
-    control.setError(null);
-  }
+  for (const { control, value, isUntouched } of request.submitted)
+    if (!isUntouched) control.takeAsSaved(value);
   if (!request.form) return;
   openDrafts.get(request.form)?.markSaved();
   acceptedAt.set(request.form, performance.now());

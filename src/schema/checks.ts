@@ -5,10 +5,9 @@ import type { Limits } from './field-type.js';
 
 /** What HTML calls a valid e-mail address, with the letters of any script. */
 const DOMAIN_LABEL = '(?!-)[\\p{L}\\p{M}\\d-]{1,63}(?<!-)';
-const EMAIL = new RegExp(
-  `^[\\p{L}\\p{M}\\w.!#$%&'*+/=?^\`{|}~-]+@${DOMAIN_LABEL}(?:\\.${DOMAIN_LABEL})*$`,
-  'u',
-);
+const EMAIL = `^[\\p{L}\\p{M}\\w.!#$%&'*+/=?^\`{|}~-]+@${DOMAIN_LABEL}(?:\\.${DOMAIN_LABEL})*$`;
+/** Made on first use, since looking up its classes of letters would delay every start. */
+let emailPattern: RegExp | undefined;
 
 export function checkLength(
   length: number,
@@ -19,7 +18,8 @@ export function checkLength(
 }
 
 export function checkFormat(text: string, format: Limits['format']): string | undefined {
-  if (format === 'email' && !EMAIL.test(text)) return Translator.do('INVALID_EMAIL');
+  if (format === 'email' && !(emailPattern ??= new RegExp(EMAIL, 'u')).test(text))
+    return Translator.do('INVALID_EMAIL');
   if (format === 'url' && !URL.canParse(text)) return Translator.do('INVALID_URL');
   if (format === 'color' && !/^#[\da-f]{6}$/i.test(text)) return Translator.do('INVALID_FORMAT');
   return undefined;

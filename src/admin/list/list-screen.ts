@@ -121,8 +121,11 @@ export class ListScreen implements Screen, List {
       // A column of the application's own may show any parent.
       if (!this.#isWatching) {
         const watched = withParents(query.clone(), query.schema.references);
-        for (const listener of [() => ahead.forget(), refresher(view)])
-          watched.onChange(listener, request.signal);
+        const refresh = refresher(view);
+        watched.onChange(() => {
+          ahead.forget();
+          refresh();
+        }, request.signal);
       }
       this.#isWatching = true;
       const shape = state.columns.map(({ name }) => name);

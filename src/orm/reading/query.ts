@@ -2,7 +2,7 @@ import { filterRows } from '../../query/evaluate.js';
 import { isAcross, orderable } from '../../query/conditions.js';
 import { type DateColumn, Filter } from '../../query/filter.js';
 import type { Aggregate, Direction, Link, Period, QueryData, Sort, Tally } from '../../query/query-data.js';
-import { type Selection, type Write, selectKeys } from '../../query/store.js';
+import { type Selection, selectKeys } from '../../query/store.js';
 import type { ColumnName, ColumnOfType, Columns, Inputs, Key, Row } from '../../schema/declarations.js';
 import type { Property } from '../../schema/property.js';
 import type { Schema } from '../../schema/schema.js';
@@ -272,17 +272,12 @@ export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>, RelationCond
   /** Sets the values on every match, all or none, with hooks and validation. Gives how many matched. */
   async update(values: Inputs<FieldsOf<R>>): Promise<number> {
     const cast = mapValues(values as Row, (value, name) => this.schema.property(name).cast(value));
-    return this.#change((records, guards) => {
-      for (const record of records) Object.assign(record, copy(cast));
-      return withWriter((writer) =>
-        writer.saveRecords(records, 'update', { guards, named: Object.keys(cast) }),
-      );
-    });
+    return withWriter(({ updateMatches }) => updateMatches(this.schema, () => this.#read(), cast));
   }
 
   /** Deletes every match, all or none, with hooks. Gives how many matched. */
   delete(): Promise<number> {
-    return this.#change((records, guards) => withWriter((writer) => writer.deleteRecords(records, guards)));
+    return withWriter(({ deleteMatches }) => deleteMatches(this.schema, () => this.#read()));
   }
 
   /**
@@ -359,11 +354,6 @@ export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>, RelationCond
     return this;
   }
 
-  #select(overrides?: QueryData): Promise<Selection> {
-    const query = { ...this.toJSON(), ...overrides };
-    return withReader(this.#source(), query, (reader) => reader.select(this.schema, query, this.#signal));
-  }
-
   async #toRecords(rows: Row[]): Promise<{ items: Collection<R>; related: AnyRecord[] }> {
     const records = await hydrate(this.#model, rows, this.#transaction);
     if (this.#tallies) {
@@ -375,9 +365,12 @@ export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>, RelationCond
     return { items: new Collection(records), related: await loadEagerly(this.schema, records, this.#eager) };
   }
 
-  async #read(overrides?: QueryData): Promise<{ items: Collection<R>; related: AnyRecord[]; total: number }> {
-    const { rows, total } = await this.#select(overrides);
-    return { ...(await this.#toRecords(rows)), total };
+  async #read(overrides?: QueryData): Promise<Selection & { items: Collection<R>; related: AnyRecord[] }> {
+    const query = { ...this.toJSON(), ...overrides };
+    const { rows, total } = await withReader(this.#source(), query, (reader) =>
+      reader.select(this.schema, query, this.#signal),
+    );
+    return { ...(await this.#toRecords(rows)), rows, total };
   }
 
   #source(): TotalsSource {
@@ -393,23 +386,5 @@ export class Query<R extends AnyRecord> extends Filter<FieldsOf<R>, RelationCond
 
   async #total<T>(fn: Aggregate['fn'], column?: string): Promise<T> {
     return (await readTotals(this.#source(), fn, column))[0]![1] as T;
-  }
-
-  /** The write goes through only if the rows are still as they were when they matched. */
-  #change(write: (records: R[], guards: Write[]) => Promise<unknown>): Promise<number> {
-    const { schema } = this;
-    const attempt = async (): Promise<number> => {
-      const { rows } = await this.#select();
-      const guards = rows.map((row): Write => ({
-        type: 'expect',
-        schema,
-        key: schema.keyOf(row),
-        row,
-        isLocal: true,
-      }));
-      await write((await this.#toRecords(rows)).items.toArray(), guards);
-      return rows.length;
-    };
-    return withWriter(({ retryOnConflict }) => retryOnConflict(attempt));
   }
 }

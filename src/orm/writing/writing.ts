@@ -2,6 +2,6 @@
 export { isDeletable, isReferenced } from '../relations/dependants.js';
 export { increment } from './increment.js';
 export { changeLinks } from '../relations/link-changes.js';
-export { deleteRecords, saveRecord, saveRecords, validateRecord } from './persistence.js';
-export { retryOnConflict } from './retry.js';
+export { deleteRecords, saveRecord, validateRecord } from './persistence.js';
+export { deleteMatches, updateMatches } from './matches.js';
 export { Transaction, saveMany } from './transaction.js';
