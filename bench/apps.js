@@ -18,7 +18,7 @@ const SLOW_NETWORK = {
 const orders = makeOrders(1000);
 
 export async function buildApps(site) {
-  for (const name of [...OURS, 'seed']) await buildPage(site, name, `apps/${name}`);
+  for (const name of [...OURS, 'seed', 'finished']) await buildPage(site, name, `apps/${name}`);
   for (const name of PEERS) await buildPage(site, name, `peers/${name}`);
   await buildReadmePage(site);
 }
@@ -69,6 +69,14 @@ async function visit(context, name) {
   return { weight, firstRow, heap, nextPages };
 }
 
+async function visitFinished(context, markup) {
+  const page = await context.newPage();
+  await page.addInitScript((given) => (window.markup = given), markup);
+  await page.addInitScript(defineWatcher, orders[0].note);
+  await page.goto('/finished/');
+  return { firstRow: await page.evaluate(() => window.firstRow).finally(() => page.close()) };
+}
+
 /** With nothing in the cache, a quarter of the processor and a slow connection. */
 async function visitSlowly(context, name) {
   const page = await context.newPage();
@@ -87,9 +95,14 @@ export async function benchApps(context) {
   const seed = await context.newPage();
   await seed.goto('/seed/');
   await seed.evaluate((count) => window.seed(count), orders.length);
+  await seed.goto('/admin/');
+  await seed.waitForSelector('tbody td');
+  const markup = await seed.$eval('#app', ({ outerHTML }) => outerHTML.replace(/<!--.*?-->/g, ''));
   await seed.close();
 
-  const results = await interleave(ROUNDS, APPS, (name) => visit(context, name));
+  const [finished, ...results] = await interleave(ROUNDS, ['finished', ...APPS], (name) =>
+    name === 'finished' ? visitFinished(context, markup) : visit(context, name),
+  );
   const row = table('A panel over 1,000 rows', '', ...APPS);
   row(
     'Gzipped JavaScript to the first list',
@@ -100,6 +113,7 @@ export async function benchApps(context) {
   row('The same on a slow phone, ms', ...slow.map(spread));
   row('Next page, ms', ...results.map((own) => spread(own.flatMap(({ nextPages }) => nextPages))));
   row('Heap', ...results.map((own) => megabytes(own.at(-1).heap)));
+  console.log(`\nThe admin’s finished markup takes ${spread(finished.map(({ firstRow }) => firstRow))} ms.`);
   console.log(
     `\nThe README’s example loads ${await scriptWeight(await context.newPage(), '/')} gzipped bytes.`,
   );
