@@ -150,6 +150,14 @@ describe('the demo’s look', () => {
     assert.deepEqual([await mine.evaluate(faultsOnPage), await axeViolations(mine)], [[], []]);
   });
 
+  it('gives a long name a line of its own on a phone, and wraps an address that has no spaces', async () => {
+    const page = await open('/products', { viewport: { width: 390, height: 740 } });
+    const [name, key] = ['name', 'title'].map((place) => page.locator(`[data-card=${place}]`).first());
+    await name.evaluate((cell) => cell.append(` https://example.com/${'long'.repeat(30)}`));
+    assert.ok((await name.boundingBox()).y > (await key.boundingBox()).y + 20);
+    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 390);
+  });
+
   it('keeps the columns in place from page to page, and the heading and the actions in view', async () => {
     const page = await open('/orders', { viewport: { width: 1000, height: 700 } });
     const edges = () => page.$$eval('thead th', (cells) => cells.map((cell) => cell.offsetWidth));
