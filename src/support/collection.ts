@@ -16,16 +16,7 @@ function select<T, S extends Selector<T>>(item: T, selector: S): Selected<T, S> 
 }
 
 /** The Map that each `toArray()` object came from, since an object cannot keep numeric keys in order. */
-const sourceMaps = new WeakMap<object, ReadonlyMap<unknown, unknown>>();
-
-/** An object's entries, in their original order and key type if it came from `toArray()`. */
-export function entriesInOrder(object: Readonly<Record<string, unknown>>): [unknown, unknown][] {
-  const keys = new Map([...(sourceMaps.get(object)?.keys() ?? [])].map((key) => [String(key), key]));
-  const names = new Set(
-    [...keys.keys(), ...Object.keys(object)].filter((name) => Object.hasOwn(object, name)),
-  );
-  return [...names].map((name) => [keys.get(name) ?? name, object[name]]);
-}
+export const sourceMaps = new WeakMap<object, ReadonlyMap<unknown, unknown>>();
 
 /** A Map, which keeps numeric keys in order, with Pair's `toArray()`. */
 export class KeyedCollection<K, V> extends Map<K, V> {

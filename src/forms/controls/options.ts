@@ -1,5 +1,5 @@
 // The lists that a select or a group of radio buttons is made from.
-import { entriesInOrder } from '../../support/collection.js';
+import { sourceMaps } from '../../support/collection.js';
 import { PairError } from '../../support/errors.js';
 import { camelCase } from '../../support/names.js';
 import type { Attributes } from '../control-settings.js';
@@ -51,4 +51,13 @@ export function toOptions(
       attributes: Object.fromEntries(attributeNames.map((name) => [name, readAttribute(item, name)])),
     };
   });
+}
+
+/** An object's entries, in their original order and key type if it came from `toArray()`. */
+function entriesInOrder(object: Readonly<Record<string, unknown>>): [unknown, unknown][] {
+  const keys = new Map([...(sourceMaps.get(object)?.keys() ?? [])].map((key) => [String(key), key]));
+  const names = new Set(
+    [...keys.keys(), ...Object.keys(object)].filter((name) => Object.hasOwn(object, name)),
+  );
+  return [...names].map((name) => [keys.get(name) ?? name, object[name]]);
 }
