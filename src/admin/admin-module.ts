@@ -11,7 +11,7 @@ import {
 } from '../index.js';
 import { searchIcon } from '../icons/index.js';
 import { own } from '../support/objects.js';
-import { Admin, type AdminModel, TALLY, admins, policyAllows } from './admin.js';
+import { Admin, type AdminModel, admins, policyAllows, tallyParts } from './admin.js';
 import { ListScreen } from './list/list-screen.js';
 import type { AdminOptions } from './options.js';
 import { type ScreenClass, handler, text, viewOf } from './screen.js';
@@ -46,7 +46,7 @@ function checkOptions(model: ModelClass, options: AdminOptions): void {
   // The models on the other side of a relation may be declared later. Such names are checked on first use.
   const isFar = (name: string): boolean =>
     name.includes('.') ||
-    TALLY.test(name) ||
+    tallyParts(name)[0] !== undefined ||
     (model as AdminModel).getLinks().some((link) => link.name === name);
   for (const name of names) if (typeof name === 'string' && !isFar(name)) schema.property(name);
 }

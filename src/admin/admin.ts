@@ -24,7 +24,6 @@ export type AdminModel = ModelClass & Omit<typeof ActiveRecord, 'prototype' | 'd
 
 const FIRST_COLUMNS = 8;
 const ROUTES = { list: 'default', create: 'new' };
-export const TALLY = /^(\w+?)(?:Count|Sum([A-Z]\w*))$/;
 const WIDE_TYPES = ['text', 'json', 'file'];
 
 /** The admins of the running application, by module name. */
@@ -42,6 +41,12 @@ export function policyAllows(model: ModelClass, action: Permission, record?: Any
   if (!user || !policy?.can) return true;
   const isUseless = action === 'import' && !policyAllows(model, 'create') && !policyAllows(model, 'edit');
   return !isUseless && policy.can(action, { user, record });
+}
+
+/** `ordersSumTotal` gives `orders` and `total`, and `ordersCount` gives `orders`. */
+export function tallyParts(name: string): [relation?: string, summed?: string] {
+  const [, relation, summed] = /^(\w+?)(?:Count|Sum([A-Z]\w*))$/.exec(name) ?? [];
+  return [relation, summed && summed[0]!.toLowerCase() + summed.slice(1)];
 }
 
 function urlAt(route: Route, record: AnyRecord | undefined): string {
@@ -93,24 +98,26 @@ export class Admin {
   /** Gives the query those of the counts and sums that it does not define itself. */
   withTallies(query: Query<AnyRecord>, names: readonly string[]): Query<AnyRecord> {
     for (const name of names) {
-      const [, relation, summed] = TALLY.exec(name) ?? [];
+      const [relation, summed] = tallyParts(name);
       if (!relation || this.schema.find(name) || own(query.toJSON().tallies, name)) continue;
-      if (summed) query.withSum(relation, summed[0]!.toLowerCase() + summed.slice(1));
+      if (summed) query.withSum(relation, summed);
       else query.withCount(relation);
     }
     return query;
   }
 
-  /** Whether the user may see each step of a path. */
+  /** Whether the user may see each step of a path, or what a count or a sum is of. */
   isOpen(name: string): boolean {
     const [first, ...rest] = name.split('.');
     const own = this.schema.properties.find(
       (property) => (rest.length > 0 ? property.shortName : property.name) === first,
     );
-    const tallied = !own && TALLY.exec(name)?.[1];
-    const far = tallied && this.model.getRelations().find((relation) => relation.name === tallied);
-    if (!own) return !far || policyAllows(far.model, 'list');
-    return this.#isVisible(own) && (rest.length === 0 || this.parentAt(own).isOpen(rest.join('.')));
+    if (own) return this.#isVisible(own) && (rest.length === 0 || this.parentAt(own).isOpen(rest.join('.')));
+    const [tallied, summed] = tallyParts(name);
+    const far =
+      tallied && [...this.model.getRelations(), ...this.model.getLinks()].find((one) => one.name === tallied);
+    const admin = far && Admin.of(far.model);
+    return !admin || (admin.can('list') && (!summed || admin.isOpen(summed)));
   }
 
   /** What a name is searched and sorted by: for a reference, the paths of its parent's label. */
@@ -195,7 +202,7 @@ export class Admin {
       ({ settings }) => ['string', 'text'].includes(settings.type?.name ?? '') && !settings.encrypted,
     );
     const isSearched = (name: string): boolean =>
-      Boolean(name.includes('.') || this.schema.find(name) || (this.options.search && TALLY.test(name))) &&
+      Boolean(name.includes('.') || this.schema.find(name) || (this.options.search && tallyParts(name)[0])) &&
       this.isOpen(name);
     return search?.filter(isSearched) ?? texts.map(({ name }) => name);
   }

@@ -85,6 +85,42 @@ describe('relations in the admin', () => {
     });
   }
 
+  it('searches a column that draws itself by what it is sorted by, or named after', async () => {
+    const drawn = (name, sortBy) => ({ name, sortBy, render: (record) => `[${record[sortBy ?? name]}]` });
+    const app = await start('/tracks?search=0.7', {
+      tracks: { columns: ['id', drawn('price'), drawn('heard', 'plays'), drawn('wordsCount')] },
+      albums: {
+        columns: ['id', drawn('tracksSumPrice')],
+        query: (query) => query.withSum('tracks', 'price'),
+      },
+    });
+    expect(column(2)).to.deep.equal(['[0.7]']);
+    await app.navigate('tracks?search=9');
+    expect(column(3)).to.deep.equal(['[9]']);
+    await app.navigate('albums?search=0.3');
+    expect(column(2)).to.deep.equal(['[0.3]']);
+  });
+
+  for (const [why, tracks, headings] of [
+    ['field', { fieldAccess: (name) => (name === 'price' ? 'none' : 'edit') }, ['Id', 'Tracks Count']],
+    ['list', { can: (action) => action !== 'list' }, ['Id']],
+  ]) {
+    it(`neither shows, totals nor searches a sum whose ${why} the user may not see`, async () => {
+      const options = {
+        columns: ['id', 'tracksCount', 'tracksSumPrice'],
+        totals: ['tracksSumPrice'],
+        search: ['tracksSumPrice'],
+      };
+      const app = await start('/albums', { tracks, albums: options, playlists: options });
+      for (const module of ['albums', 'playlists']) {
+        await app.navigate(module);
+        expect([texts('th a'), $('tfoot')], module).to.deep.equal([headings, null]);
+        await app.navigate(`${module}?search=0.3`);
+        await shows('Nothing matches');
+      }
+    });
+  }
+
   it('neither searches nor sorts by what the user may not see of a parent', async () => {
     const app = await start('/albums?search=marsh', {
       artists: { fieldAccess: (name) => (name === 'lastName' ? 'none' : 'edit') },

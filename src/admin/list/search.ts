@@ -4,6 +4,7 @@ import { namesIn } from '../../query/conditions.js';
 import { isDay } from '../../support/calendar.js';
 import { fold } from '../../support/collation.js';
 import { numberStyle, readNumber } from '../../support/locale-numbers.js';
+import { own } from '../../support/objects.js';
 import type { Admin } from '../admin.js';
 import type { Column } from '../options.js';
 
@@ -19,6 +20,13 @@ const propertiesBehind = (admin: Admin, names: readonly string[]): Property[] =>
     .map((name) => admin.property(name));
 
 const isTally = ({ schema }: Admin, name: string): boolean => !name.includes('.') && !schema.find(name);
+
+/** A column that draws itself may have any name. It is taken to show what it is sorted by, or else named after. */
+function shownIn(admin: Admin, { name, render, sortBy }: Column): string[] {
+  if (!render) return [name];
+  if (sortBy) return [sortBy];
+  return admin.schema.find(name) || own(admin.query().toJSON().tallies, name) ? [name] : [];
+}
 
 /** The ways in which a property may show the word. */
 function matchesFor(property: Property, word: string): Condition[] {
@@ -45,16 +53,16 @@ async function furtherProperties(admin: Admin, columns: readonly Column[]): Prom
   if (options.search ?? store.searchableIn?.(schema)) return [];
   const names = [
     ...schema.key.map(({ name }) => name),
-    ...columns.filter(({ render }) => !render).map(({ name }) => name),
+    ...columns.flatMap((column) => shownIn(admin, column)),
   ].filter((name) => admin.isOpen(name));
   const shown = propertiesBehind(admin, names);
 
-  const own = searched.map((name) => ({
+  const texts = searched.map((name) => ({
     schema,
     property: schema.property(name),
     purpose: 'search' as const,
   }));
-  if (!store.fetchAll || own.length === 0 || !(await store.joins!(own))) return shown;
+  if (!store.fetchAll || texts.length === 0 || !(await store.joins!(texts))) return shown;
   const isTaken = ({ name, type }: Property): Promise<boolean> => {
     const condition: Condition = TEXT_TYPES.includes(type.name)
       ? { op: 'search', properties: [name], value: '' }
