@@ -10,7 +10,7 @@ import {
   ValidationError,
   formatNumber,
 } from '../index.js';
-import { chunksOf } from '../support/objects.js';
+import { chunksOf } from '../support/waiting.js';
 import { Admin, policyAllows } from './admin.js';
 import { explain } from './messages.js';
 import { text } from './screen.js';

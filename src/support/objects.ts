@@ -74,9 +74,3 @@ export function canonicalJson(value: unknown): string {
       : item,
   );
 }
-
-export function chunksOf<T>(items: readonly T[], size: number): T[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
-    items.slice(index * size, (index + 1) * size),
-  );
-}

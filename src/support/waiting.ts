@@ -47,3 +47,9 @@ export async function eachInTurn<T>(
     if (index % 100 === 99) await breathe();
   }
 }
+
+export function chunksOf<T>(items: readonly T[], size: number): T[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
+    items.slice(index * size, (index + 1) * size),
+  );
+}

@@ -9,7 +9,7 @@ import {
   formatNumber,
   html,
 } from '../../index.js';
-import { chunksOf } from '../../support/objects.js';
+import { chunksOf } from '../../support/waiting.js';
 import { actOnMany } from '../actions.js';
 import { type Admin, isAudit, valuesOf } from '../admin.js';
 import { Deletion } from '../deletion.js';

@@ -1,8 +1,8 @@
 // The list as the user sees it, in cells that a spreadsheet can calculate with and the import reads back.
 import { type AnyRecord, type Key, PairError, type Property, formatNumber, render } from '../../index.js';
 import { localDay, localTime } from '../../support/calendar.js';
-import { chunksOf, groupBy } from '../../support/objects.js';
-import { breathe } from '../../support/waiting.js';
+import { groupBy } from '../../support/objects.js';
+import { breathe, chunksOf } from '../../support/waiting.js';
 import { type Admin, valuesOf } from '../admin.js';
 import { BATCH_SIZE, type Job } from '../jobs.js';
 import type { Column } from '../options.js';

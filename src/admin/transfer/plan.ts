@@ -1,7 +1,7 @@
 // What an import would write, and every reason why a row would be refused. Nothing is written here.
 import type { AnyRecord, Key, Property, Row } from '../../index.js';
-import { chunksOf, groupBy, isEqual } from '../../support/objects.js';
-import { breathe, eachInTurn } from '../../support/waiting.js';
+import { groupBy, isEqual } from '../../support/objects.js';
+import { breathe, chunksOf, eachInTurn } from '../../support/waiting.js';
 import { type Admin, isSecret, valuesOf } from '../admin.js';
 import { text } from '../screen.js';
 import { type Link, inLevels } from './levels.js';

@@ -1,7 +1,8 @@
 import type { Key, Property, Row } from '../../index.js';
 import { fold } from '../../support/collation.js';
 import { describeValue } from '../../support/errors.js';
-import { chunksOf, groupBy } from '../../support/objects.js';
+import { groupBy } from '../../support/objects.js';
+import { chunksOf } from '../../support/waiting.js';
 import { Admin } from '../admin.js';
 import { text } from '../screen.js';
 import { textOf } from './header.js';

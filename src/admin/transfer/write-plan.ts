@@ -1,6 +1,6 @@
 // Writes what the preview has promised.
 import { type AnyRecord, ValidationError } from '../../index.js';
-import { chunksOf } from '../../support/objects.js';
+import { chunksOf } from '../../support/waiting.js';
 import { type Admin, valuesOf } from '../admin.js';
 import { BATCH_SIZE, type Job, workThrough } from '../jobs.js';
 import { explain } from '../messages.js';

@@ -2,7 +2,7 @@
 import { partsOf } from '../../stores/files/stored-files.js';
 import { FILE, type FileStorage, THUMBNAIL } from '../../stores/files/vault.js';
 import type { StoredFile } from '../../schema/types/documents.js';
-import { chunksOf } from '../../support/objects.js';
+import { chunksOf } from '../../support/waiting.js';
 import type { StoredEntry } from '../sql/values.js';
 import type { Connection } from './connections.js';
 import { OpenTables, type Site } from './open-tables.js';

@@ -10,7 +10,8 @@ import type { Migration } from '../../stores/migration.js';
 import { SEQUENCE, type Tables } from '../../stores/tables.js';
 import { applyWrites } from '../../stores/write-batch.js';
 import { PairError } from '../../support/errors.js';
-import { chunksOf, isEqual } from '../../support/objects.js';
+import { isEqual } from '../../support/objects.js';
+import { chunksOf } from '../../support/waiting.js';
 import {
   FIRST_PROVISIONAL_KEY,
   finalKeys,

@@ -2,7 +2,8 @@
 import type { Key, Row } from '../../../schema/declarations.js';
 import { compareKeys } from '../../../schema/keys.js';
 import type { Schema } from '../../../schema/schema.js';
-import { chunksOf, isEqual } from '../../../support/objects.js';
+import { isEqual } from '../../../support/objects.js';
+import { chunksOf } from '../../../support/waiting.js';
 import { uuid } from '../../../support/uuid.js';
 import { countWhile } from '../../ordering.js';
 import { type Change, merge } from '../changes.js';
