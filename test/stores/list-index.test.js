@@ -75,6 +75,25 @@ describe('the list index', () => {
     expect(await idsOf(Item.orderBy('name', 'desc').limit(2))).to.deep.equal([9, 8]);
   });
 
+  it('checks a join in the transaction that reads the page, and builds no index when it is out of date', async () => {
+    const Owner = ActiveRecord.define('owners', { id: field.id(), name: field.string() });
+    const Item = define({ ownerId: field.references(() => Owner) });
+    ActiveRecord.useStore(tinyIndexStore({ name, models: [Owner, Item] }));
+    await Owner.createMany(named('a', 'b'));
+    await Item.createMany([1, 2].map((ownerId) => ({ name: 'item', ownerId })));
+    const byOwner = () => idsOf(Item.orderBy('owner.name').limit(9));
+    await byOwner();
+
+    const transactions = new Set();
+    expect(await patching('get', ({ transaction }) => transactions.add(transaction), byOwner)).to.deep.equal([
+      1, 2,
+    ]);
+    expect(transactions.size).to.equal(1);
+    const { edition } = await readHead();
+    await Owner.where('id', 1).update({ name: 'c' });
+    expect([await byOwner(), (await readHead()).edition]).to.deep.equal([[2, 1], edition]);
+  });
+
   it('finds no text that runs on from one row into the next', async () => {
     const Item = openTab();
     await Item.createMany(named('xa', 'ab', 'aaa'));

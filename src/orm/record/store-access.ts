@@ -3,7 +3,7 @@ import type { Aggregate, QueryData } from '../../query/query-data.js';
 import type { Store } from '../../query/store.js';
 import type { Schema } from '../../schema/schema.js';
 import { PairError } from '../../support/errors.js';
-import { loadPart } from '../../support/lazy.js';
+import { deferred } from '../../support/lazy.js';
 import { Logger } from '../../support/logger.js';
 import type { AcrossReader } from '../reading/across/reader.js';
 import { storeOf } from './registry.js';
@@ -21,13 +21,11 @@ const forLog = (schema: Schema, query: unknown): string =>
     schema.find(part?.property ?? '')?.isSecret ? part!.property : part,
   );
 
+const withJoining = /* @__PURE__ */ deferred('relations', () => import('../reading/across/reader.js'));
+
 /** The part that joins tables. It loads on first use. */
-export async function acrossReader(transaction?: Transaction, signal?: AbortSignal): Promise<AcrossReader> {
-  return new (await loadPart('relations', () => import('../reading/across/reader.js'))).AcrossReader(
-    transaction,
-    signal,
-  );
-}
+export const acrossReader = (transaction?: Transaction, signal?: AbortSignal): Promise<AcrossReader> =>
+  withJoining((part) => new part.AcrossReader(transaction, signal));
 
 /**
  * Runs one read: on the store or, for a question that reaches other tables, across them.

@@ -4,25 +4,27 @@ import type { Store } from '../../../query/store.js';
 import type { Schema } from '../../../schema/schema.js';
 
 const KEPT_JOINS = 12;
-const caches = new WeakMap<Store, Map<string, { stamp: string; join: Join }>>();
 
-/** Differs after any change to the table. Undefined if the store cannot tell. */
-export const stampOf = async (store: Store, schema: Schema): Promise<string | undefined> =>
-  store.readIndex?.(schema, [], ({ edition, logged }) => `${edition} ${logged}`);
-
-/** It may be out of date. */
-export const lastJoin = (store: Store, id: string): Join | undefined => caches.get(store)?.get(id)?.join;
-
-export function findJoin(store: Store, id: string, stamp: string): Join | undefined {
-  const kept = caches.get(store)?.get(id);
-  return kept?.stamp === stamp ? keepJoin(store, id, stamp, kept.join) : undefined;
+export interface KeptJoin {
+  join: Join;
+  /** The tables that it was made from. */
+  tables: Schema[];
+  /** Their stamps from before it was read, so that they can only be too old. */
+  stamp: string;
 }
 
-/** The stamp must have been taken before the join was read, so that it can only be too old. */
-export function keepJoin(store: Store, id: string, stamp: string, join: Join): Join {
+const caches = new WeakMap<Store, Map<string, KeptJoin>>();
+
+/** It may be out of date. */
+export function lastJoin(store: Store, id: string): KeptJoin | undefined {
+  const kept = caches.get(store)?.get(id);
+  if (kept) keepJoin(store, id, kept);
+  return kept;
+}
+
+export function keepJoin(store: Store, id: string, kept: KeptJoin): void {
   const cache = caches.get(store) ?? caches.set(store, new Map()).get(store)!;
   cache.delete(id);
-  cache.set(id, { stamp, join });
+  cache.set(id, kept);
   if (cache.size > KEPT_JOINS) cache.delete(cache.keys().next().value!);
-  return join;
 }

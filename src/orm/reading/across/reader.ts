@@ -4,12 +4,17 @@ import { filterRows, selectRows } from '../../../query/evaluate.js';
 import { type Join, joinRow, totalsOf, widen } from '../../../query/joins.js';
 import type { Aggregate, Condition, GroupTotal, QueryData, Scope, Tally } from '../../../query/query-data.js';
 import { firstStep, usesOf } from '../../../query/reach.js';
-import { type Selection, type Store, selectKeys } from '../../../query/store.js';
+import { type IndexRead, type Selection, type Store, selectKeys } from '../../../query/store.js';
 import type { Key, Row } from '../../../schema/declarations.js';
 import { Property } from '../../../schema/property.js';
 import type { Schema } from '../../../schema/schema.js';
 import { booleanType } from '../../../schema/types/numbers.js';
-import { readJoined, selectJoined } from '../../../stores/indexeddb/list-index/joined.js';
+import {
+  readJoined,
+  readStamps,
+  selectJoined,
+  stampOf,
+} from '../../../stores/indexeddb/list-index/joined.js';
 import type { TableView } from '../../../stores/indexeddb/list-index/table-view.js';
 import type { ReadTransaction } from '../../../stores/indexeddb/layout.js';
 import { mentionsProvisional, finalKey } from '../../../support/provisional-keys.js';
@@ -17,7 +22,7 @@ import { pick } from '../../../support/objects.js';
 import { storeOf } from '../../record/registry.js';
 import { farSchemaOf, tallyProperty } from '../../relations/links.js';
 import type { Transaction } from '../../writing/transaction.js';
-import { findJoin, keepJoin, lastJoin, stampOf } from './join-cache.js';
+import { type KeptJoin, keepJoin, lastJoin } from './join-cache.js';
 import { type Need, type Plan, planOf } from './plan.js';
 
 const WHOLE_ROWS = Symbol('whole rows');
@@ -129,26 +134,38 @@ export class AcrossReader implements Pick<Store, 'select' | 'aggregate'> {
       ...(wanted === WHOLE_ROWS ? [] : wanted),
       ...needs.map((need) => viaOf(schema, need)),
     ];
-    const answerWith = async (joins: Join[]): Promise<(Selection & { joins: Join[] }) | undefined> => {
+    const answerWith = async (
+      joins: Join[],
+      unchecked: KeptJoin[] = [],
+    ): Promise<(Selection & { joins: Join[] }) | undefined> => {
       const wide = widen(schema, propertiesIn(joins));
-      const selection = await store.readIndex!(
-        schema,
-        names.filter((name) => schema.find(name)),
-        (view, transaction) =>
+      /** False says that a join is out of date. */
+      async function read(
+        view: TableView,
+        transaction: ReadTransaction,
+      ): Promise<Selection | false | undefined> {
+        const [selection, ...stamps] = await Promise.all([
           wanted === WHOLE_ROWS
-            ? readJoined(view as TableView, transaction as ReadTransaction, wide, own, joins)
-            : selectJoined(view as TableView, wide, own, joins, wanted),
-      );
-      return selection && { ...selection, joins };
+            ? readJoined(view, transaction, wide, own, joins)
+            : selectJoined(view, wide, own, joins, wanted),
+          ...unchecked.map(({ tables }) => readStamps(transaction, tables)),
+        ]);
+        return unchecked.every(({ stamp }, index) => stamp === stamps[index]) && selection;
+      }
+      const stored = names.filter((name) => schema.find(name));
+      const selection = await store.readIndex!(schema, stored, read as IndexRead<Selection | false>);
+      return selection ? { ...selection, joins } : undefined;
     };
 
-    // The last joins mostly still hold, so the table is read while that is checked.
+    // The last joins mostly still hold, which the transaction that reads the table can tell.
     const last = needs.map((need) => lastJoin(store, joinId(schema, need)));
-    const [joins, early] = await Promise.all([
-      Promise.all(needs.map((need) => this.#join(schema, need))),
-      last.every((join) => join !== undefined) ? answerWith(last) : undefined,
-    ]);
-    return joins.every((join, index) => join === last[index]) ? early : answerWith(joins);
+    const early =
+      last.every((kept) => kept !== undefined) &&
+      (await answerWith(
+        last.map(({ join }) => join),
+        last,
+      ));
+    return early || answerWith(await Promise.all(needs.map((need) => this.#join(schema, need))));
   }
 
   async #fromRows(
@@ -177,9 +194,10 @@ export class AcrossReader implements Pick<Store, 'select' | 'aggregate'> {
   async #join(schema: Schema, need: Need, rows?: readonly Row[]): Promise<Join> {
     const store = this.#storeOf(schema);
     const id = joinId(schema, need);
-    const stamp = store.readIndex && (await this.#stampFor(schema, need));
-    const kept = stamp && findJoin(store, id, stamp);
-    if (kept) return kept;
+    const tables = tablesBehind(schema, need);
+    const stamp = store.readIndex && (await this.#stampOf(tables));
+    const kept = lastJoin(store, id);
+    if (kept && kept.stamp === stamp) return kept.join;
 
     const via = viaOf(schema, need);
     const keys = rows && [...new Set(rows.map((row) => row[via]))].filter((key) => key != null);
@@ -195,7 +213,8 @@ export class AcrossReader implements Pick<Store, 'select' | 'aggregate'> {
       via,
       valueFor: (own: unknown): unknown => values.get(finalKey(own)) ?? fallback,
     };
-    return stamp && !rows ? keepJoin(store, id, stamp, join) : join;
+    if (stamp && !rows) keepJoin(store, id, { join, tables, stamp });
+    return join;
   }
 
   async #valuesFor(schema: Schema, need: Need, keys: unknown[] | undefined): Promise<Map<unknown, unknown>> {
@@ -228,22 +247,25 @@ export class AcrossReader implements Pick<Store, 'select' | 'aggregate'> {
     return new Map('has' in need ? filled.map(([key]) => [key, true]) : filled);
   }
 
-  async #stampFor(schema: Schema, need: Need): Promise<string | undefined> {
-    const question: Question =
-      'has' in need
-        ? { where: [{ op: 'has', ...need.has }] }
-        : 'tally' in need
-          ? { property: need.name, tallies: { [need.name]: need.tally } }
-          : { property: need.name, parents: { [viaOf(schema, need)]: need.within ?? {} } };
-    // The first use is of the row's own value, which the join does not hold.
-    const tables = new Set(
-      usesOf(schema, question, farSchemaOf)
-        .slice(1)
-        .map((use) => use.schema),
+  /** Undefined if a store cannot tell. */
+  async #stampOf(tables: Schema[]): Promise<string | undefined> {
+    const stamps = await Promise.all(
+      tables.map(async (one) => this.#storeOf(one).readIndex?.(one, [], stampOf)),
     );
-    const stamps = await Promise.all([...tables].map((one) => stampOf(this.#storeOf(one), one)));
     return stamps.includes(undefined) ? undefined : stamps.join();
   }
+}
+
+function tablesBehind(schema: Schema, need: Need): Schema[] {
+  const question: Question =
+    'has' in need
+      ? { where: [{ op: 'has', ...need.has }] }
+      : 'tally' in need
+        ? { property: need.name, tallies: { [need.name]: need.tally } }
+        : { property: need.name, parents: { [viaOf(schema, need)]: need.within ?? {} } };
+  // The first use is of the row's own value, which the join does not hold.
+  const [, ...uses] = usesOf(schema, question, farSchemaOf);
+  return [...new Set(uses.map((use) => use.schema))];
 }
 
 function viaOf(schema: Schema, need: Need): string {

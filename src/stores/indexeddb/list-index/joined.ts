@@ -3,16 +3,29 @@ import { type Join, joinRow } from '../../../query/joins.js';
 import type { QueryData } from '../../../query/query-data.js';
 import type { Selection } from '../../../query/store.js';
 import type { Schema } from '../../../schema/schema.js';
-import type { ReadTransaction } from '../layout.js';
+import { META, type ReadTransaction } from '../layout.js';
 import { readRows } from '../pages/reader.js';
 import { Column } from './column.js';
-import { unpack } from './format.js';
+import { type Head, indexKey, unpack } from './format.js';
 import type { TableView } from './table-view.js';
 
 /** The first pages of the last list are worked out together, since they are mostly read one after another. */
 const FIRST_ROWS = 200;
 const beginnings = new WeakMap<TableView, Selection & { question: string; joins: readonly Join[] }>();
 const made = new WeakMap<Join, { from: Column; column: Column }>();
+
+/** Differs after any change to the table. */
+export const stampOf = ({ edition, logged }: Pick<Head, 'edition' | 'logged'>): string =>
+  `${edition} ${logged}`;
+
+/** The stamps of other tables, as this transaction sees them. One with no index here has none. */
+export async function readStamps(transaction: ReadTransaction, tables: readonly Schema[]): Promise<string> {
+  const meta = transaction.objectStore(META);
+  const heads = await Promise.all(
+    tables.map(({ table }) => meta.get(indexKey(table)) as Promise<Head | undefined>),
+  );
+  return heads.map((head) => head && stampOf(head)).join();
+}
 
 /** It shares the codes of the column that it is made from, so only the distinct values are looked up. */
 function columnFor(join: Join, from: Column): Column {

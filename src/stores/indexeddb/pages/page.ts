@@ -15,12 +15,14 @@ export type StoredRecord = PackedRows | Row;
 export const LAST_PAGE: IDBValidKey = [[]];
 
 export class Page {
-  readonly keys: Key[] = [];
+  readonly size: number;
   readonly isLast: boolean;
   readonly isAlone: boolean;
   readonly #names: string[];
   readonly #cells: unknown[];
+  readonly #keyColumns: number[];
   readonly #blank: Row;
+  #keys: Key[] | undefined;
 
   /** With no record, it is the last page while that is empty. */
   constructor(keyNames: readonly string[], record: StoredRecord = [[], [], true]) {
@@ -32,26 +34,34 @@ export class Page {
     this.#names = names;
     this.#cells = cells;
     this.#blank = Object.fromEntries(names.map((name) => [name, null]));
+    this.#keyColumns = keyNames.map((name) => names.indexOf(name));
+    this.size = cells.length && cells.length / names.length;
+  }
 
-    const columns = keyNames.map((name) => names.indexOf(name));
-    for (let start = 0; start < cells.length; start += names.length) {
-      const key = columns.length === 1 ? cells[start + columns[0]!] : columns.map((at) => cells[start + at]);
-      this.keys.push(key as Key);
-    }
+  /** A list takes one row from each page, and does without them. */
+  get keys(): Key[] {
+    return (this.#keys ??= Array.from({ length: this.size }, (_, position) => this.keyAt(position)));
   }
 
   get rows(): Row[] {
-    return this.keys.map((_, position) => this.rowAt(position));
+    return Array.from({ length: this.size }, (_, position) => this.rowAt(position));
   }
 
   endsBefore(key: Key): boolean {
-    return !this.isLast && compareKeys(this.keys.at(-1)!, key) < 0;
+    return !this.isLast && compareKeys(this.keyAt(this.size - 1), key) < 0;
   }
 
   find(key: Key): Row | null {
-    const { keys } = this;
-    const position = countWhile(keys.length, (index) => compareKeys(keys[index]!, key) < 0);
-    return position < keys.length && compareKeys(keys[position]!, key) === 0 ? this.rowAt(position) : null;
+    const position = countWhile(this.size, (index) => compareKeys(this.keyAt(index), key) < 0);
+    return position < this.size && compareKeys(this.keyAt(position), key) === 0 ? this.rowAt(position) : null;
+  }
+
+  keyAt(position: number): Key {
+    const start = position * this.#names.length;
+    const columns = this.#keyColumns;
+    return (
+      columns.length === 1 ? this.#cells[start + columns[0]!] : columns.map((at) => this.#cells[start + at])
+    ) as Key;
   }
 
   rowAt(position: number): Row {

@@ -61,7 +61,7 @@ export class PageReader {
     const page = new Page(this.#keyNames, record);
     const place = this.#placeOf(key);
     const next = this.#known[place];
-    const [first = key] = page.keys;
+    const first = page.size > 0 ? page.keyAt(0) : key;
     if (next && !page.endsBefore(next.from)) next.from = key;
     else this.#known.splice(place, 0, { page, from: compareKeys(first, key) < 0 ? first : key });
   }
