@@ -101,10 +101,10 @@ describe('relations in the admin', () => {
     expect(column(2)).to.deep.equal(['[0.3]']);
   });
 
-  for (const [why, tracks, headings] of [
-    ['field', { fieldAccess: (name) => (name === 'price' ? 'none' : 'edit') }, ['Id', 'Tracks Count']],
-    ['list', { can: (action) => action !== 'list' }, ['Id']],
-  ]) {
+  for (const [why, [tracks, headings]] of Object.entries({
+    field: [{ fieldAccess: (name) => (name === 'price' ? 'none' : 'edit') }, ['Id', 'Tracks Count']],
+    list: [{ can: (action) => action !== 'list' }, ['Id']],
+  })) {
     it(`neither shows, totals nor searches a sum whose ${why} the user may not see`, async () => {
       const options = {
         columns: ['id', 'tracksCount', 'tracksSumPrice'],

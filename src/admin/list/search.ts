@@ -1,6 +1,5 @@
 // What the search box means: every word is somewhere in what the list shows.
 import { type AnyRecord, type Condition, type Property, type Query, Translator } from '../../index.js';
-import { namesIn } from '../../query/conditions.js';
 import { isDay } from '../../support/calendar.js';
 import { fold } from '../../support/collation.js';
 import { numberStyle, readNumber } from '../../support/locale-numbers.js';
@@ -112,5 +111,7 @@ export async function searchFor(
   text: string,
 ): Promise<(query: Query<AnyRecord>) => Query<AnyRecord>> {
   const where = await conditionsFor(admin, columns, text);
-  return (query) => admin.withTallies(query, namesIn({ where })).whereAll(where);
+  const parts = where.flatMap((one) => ('conditions' in one ? one.conditions : []));
+  const compared = parts.flatMap((one) => ('property' in one ? one.property : []));
+  return (query) => admin.withTallies(query, compared).whereAll(where);
 }
