@@ -194,8 +194,8 @@ export class AcrossReader implements Pick<Store, 'select' | 'aggregate'> {
   async #join(schema: Schema, need: Need, rows?: readonly Row[]): Promise<Join> {
     const store = this.#storeOf(schema);
     const id = joinId(schema, need);
-    const tables = tablesBehind(schema, need);
-    const stamp = store.readIndex && (await this.#stampOf(tables));
+    const tables = store.readIndex && tablesBehind(schema, need);
+    const stamp = tables && (await this.#stampOf(tables));
     const kept = lastJoin(store, id);
     if (kept && kept.stamp === stamp) return kept.join;
 
@@ -213,7 +213,7 @@ export class AcrossReader implements Pick<Store, 'select' | 'aggregate'> {
       via,
       valueFor: (own: unknown): unknown => values.get(finalKey(own)) ?? fallback,
     };
-    if (stamp && !rows) keepJoin(store, id, { join, tables, stamp });
+    if (tables && stamp && !rows) keepJoin(store, id, { join, tables, stamp });
     return join;
   }
 

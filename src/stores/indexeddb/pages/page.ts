@@ -38,7 +38,7 @@ export class Page {
     this.size = cells.length && cells.length / names.length;
   }
 
-  /** A list takes one row from each page, and does without them. */
+  /** Made on first use, since a list does without them. Then kept, since the writer tells keys apart by identity. */
   get keys(): Key[] {
     return (this.#keys ??= Array.from({ length: this.size }, (_, position) => this.keyAt(position)));
   }
